@@ -9,7 +9,7 @@ import numpy as np
 
 from sosa_plugins.checks import Array
 from sosa_plugins.clouds.heat import reheat
-from sosa_plugins.clouds.walk import reflect, walk
+from sosa_plugins.clouds.walk import one_basin, reflect, walk
 from sosa_plugins.observations import Observations
 from sosa_plugins.region import Region
 from sosa_plugins.surface.basis import MOST_CORRELATED
@@ -19,6 +19,8 @@ from sosa_plugins.surface.noise import quantile
 
 # With little noise, each fit aims for this share of the particles' present spread of values.
 QUENCH = 0.15
+# A hill this many times the particles' depth divides a cloud.
+HILL = 1.5
 # The weight of the newest particles in the covariance.
 RENEWAL = 0.7
 # Asks spread over a range of distances from the centre, which shows the surface's profile.
@@ -53,6 +55,8 @@ class Cloud:
         The residuals, and not the rate of shrinking, set the temperature.
     is_rugged : bool
         The residuals are mostly structure too fine for the surface.
+    drift : ndarray or float
+        The centre's recent step per move.
     """
 
     particles: Array
@@ -66,6 +70,7 @@ class Cloud:
     noise: float = math.inf
     is_noisy: bool = False
     is_rugged: bool = False
+    drift: Array | float = 0.0
 
     @classmethod
     def broad(cls, region: Region, rng: np.random.Generator) -> Cloud:
@@ -133,11 +138,15 @@ class Cloud:
         is_noisy = bool(wanted > QUENCH * depth)
         temperature = 2 / d * max(wanted, QUENCH * depth) if surface.scale else math.inf
         ellipsoid = self.ellipsoid(region)
-        particles = walk(
-            self.particles, ellipsoid, landscape, temperature, region, rng, leader is None
+        ahead = Ellipsoid(ellipsoid.centre + self.drift, self.covariance)
+        walked = walk(self.particles, ahead, landscape, temperature, region, rng, leader is None)
+        particles = one_basin(walked, landscape, HILL * temperature * d / 2, rng)
+        spots = particles[:, region.space.numeric]
+        origin, drift = (
+            (ellipsoid.centre, self.drift) if particles is walked else (spots.mean(0), 0)
         )
         # A cloud on the move is stretched along its path, or it would shrink on a mere slope.
-        fresh = _covariance(particles[:, region.space.numeric], about=ellipsoid.centre)
+        fresh = _covariance(spots, about=origin)
         moved = Cloud(particles, (1 - RENEWAL) * self.covariance + RENEWAL * fresh, surface.prior)
         terms = landscape.terms(moved.centres(region))
         best = terms[surface.mean(terms).argmin()]
@@ -147,6 +156,7 @@ class Cloud:
         return replace(
             moved,
             heat=heat,
+            drift=(drift + spots.mean(axis=0) - origin) / 2,
             value=surface.offset + surface.scale * float(surface.mean(best)),
             error=surface.scale * float(surface.sd(best)),
             depth=surface.scale * float(depth),

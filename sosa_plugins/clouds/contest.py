@@ -9,21 +9,27 @@ from typing import Any
 import numpy as np
 
 from sosa_plugins.checks import Array
+from sosa_plugins.clouds.batches import brief, leaders_batch, rivals_batch
 from sosa_plugins.clouds.cloud import Cloud
+from sosa_plugins.clouds.heat import TOLERATED_MISFIT
 from sosa_plugins.clouds.settling import design_size, is_clearly_better, settle
-from sosa_plugins.clouds.sites import find_site, scouts
-from sosa_plugins.clouds.walk import reflect
+from sosa_plugins.clouds.sites import far_site, find_site, scouts
 from sosa_plugins.observations import Observations
 from sosa_plugins.region import Region
 from sosa_plugins.surface.landscape import Landscape
 from sosa_plugins.surface.noise import quantile
 
 # In shares of the objective's range: the leader's regret below which rivals get a few asks, and
-# that below which asks are spent just on looking for a site.
+# that below which they keep their share however often they lose.
 OPEN_TO_RIVALS, SETTLED = 3e-2, 3e-4
-# The most of the asks that rivals get: as a rule, and among ripples too fine for one cloud.
-USUAL_SHARE, LARGEST_SHARE = 0.3, 0.6
+# The most of the asks that rivals get: as a rule, once they have found another basin, and among
+# ripples too fine for one cloud.
+USUAL_SHARE, MANY_BASINS_SHARE, LARGEST_SHARE = 0.3, 0.4, 0.6
+# The leader has every ask until there are this many times the results of the first design.
+HEAD_START = 6
 MOST_TURNS = 15
+# A rival that moves this far in a turn, in its own whitened distance, is still on its way down.
+STRIDE = 0.35
 WIDEST = 0.1
 
 
@@ -43,6 +49,8 @@ class Contest:
         How many fits the present rival has had.
     false_starts : int
         How many rivals only led back to the leader.
+    basins : int
+        How many ended in a basin of their own.
     widest : float
         The widest start for a rival. It falls when a cloud proves too wide to see the basins.
     has_fine_basins : bool
@@ -58,6 +66,7 @@ class Contest:
     credit: float = 0.0
     turns: int = 0
     false_starts: int = 0
+    basins: int = 0
     widest: float = WIDEST
     has_scouted: bool = False
     has_fine_basins: bool = False
@@ -78,7 +87,7 @@ class Contest:
         """A contest for the results so far, and its first asks."""
         leader, landscape = settle(None, 0, region, observations, observations.steering, rng)
         contest = cls(leader, np.empty((0, region.d + 1)), n_seen=len(observations))
-        return contest, _asks(leader, landscape, region, observations, rng)
+        return contest, leaders_batch(leader, landscape, region, observations, rng)
 
     def next_asks(
         self, region: Region, observations: Observations, rng: np.random.Generator
@@ -86,9 +95,9 @@ class Contest:
         """Fit the cloud whose turn it is, and return the points to ask before the next fit."""
         regret, asks = self._relative_regret(region, observations), None
         if self.credit > 0:
-            asks = self._rivals_turn(
-                region, observations, rng, regret < SETTLED or self.has_fine_basins
-            )
+            asks = self._move_rival(region, observations, rng)
+            if asks is None:
+                asks = self._seek_rival(region, observations, rng, regret)
         if asks is not None:
             self.credit -= len(asks)
             return asks
@@ -96,8 +105,9 @@ class Contest:
             self.leader, self.n_seen, region, observations, observations.steering, rng
         )
         self.n_seen = len(observations)
-        asks = _asks(self.leader, landscape, region, observations, rng)
-        share = self._rivals_share(regret)
+        asks = leaders_batch(self.leader, landscape, region, observations, rng)
+        is_early = len(observations) < HEAD_START * design_size(region)
+        share = 0 if is_early else self._rivals_share(regret)
         self.credit = min(self.credit, 0) + len(asks) * share / (1 - share)
         return asks
 
@@ -105,100 +115,114 @@ class Contest:
         if self.leader.is_rugged:
             return LARGEST_SHARE
         share = min(max(0.15 * math.log10(OPEN_TO_RIVALS / max(regret, 1e-9)), 0), USUAL_SHARE)
-        if self.has_fine_basins and share:
+        if not share:
+            return 0
+        if self.has_fine_basins:
             return max(share, LARGEST_SHARE / (1 + self.false_starts / 2))
-        return share if regret < SETTLED else share / (1 + self.false_starts)
+        rival = self.rival
+        if rival and rival.value - rival.error < self.leader.value and self.turns < MOST_TURNS / 2:
+            return 0.5
+        if self.basins:
+            share = min(2 * share, MANY_BASINS_SHARE)
+        patience = max(3, 4 * self.basins)
+        return share if regret < SETTLED else share / (1 + self.false_starts / patience)
 
     def _relative_regret(self, region: Region, observations: Observations) -> float:
-        values = observations.steering
-        first = values[~np.isnan(values)][: 2 * design_size(region)]
-        scale = float(quantile(first, 0.7)) - self.leader.value
+        scale = _early_value(0.7, region, observations) - self.leader.value
         ratio = self.leader.regret / scale if scale > 0 else math.inf
         return 1.0 if math.isnan(ratio) else min(ratio, 1.0)
 
-    def _rivals_turn(
-        self, region: Region, observations: Observations, rng: np.random.Generator, may_scout: bool
+    def _move_rival(
+        self, region: Region, observations: Observations, rng: np.random.Generator
     ) -> Array | None:
-        if self.rival:
-            landscape = self.rival.survey(region, observations, observations.steering, rng)
-            self.rival = rival = self.rival.follow(landscape, region, rng, self.leader)
-            self.turns += 1
-            if is_clearly_better(rival, self.leader) and not self._is_infeasible(landscape, region):
-                self.has_fine_basins |= self.leader.is_rugged
-                self.rival = None if self.leader.is_rugged else self.leader
-                self.leader, self.turns = rival, 0
-                self.n_seen = len(observations)
-                return _asks(rival, landscape, region, observations, rng)
-            has_merged = self._has_merged(rival, region)
-            self.false_starts += has_merged
-            best_case = rival.value - 2 * rival.error - rival.regret - rival.depth / 2
-            is_hopeless = self.turns > 1 and (best_case > self.leader.value or rival.is_rugged)
-            if not (has_merged or is_hopeless or self.turns > MOST_TURNS):
-                return _asks(rival, landscape, region, observations, rng)
-            ellipsoid = rival.ellipsoid(region)
-            if rival.is_rugged:
-                self.widest = min(self.widest, 0.4 * float(ellipsoid.widths.mean()))
-            else:
-                centre = region.space.snap(rival.centres(region))[0]
-                self._visit(centre, 2 * float(np.linalg.norm(ellipsoid.widths)))
-            self.rival = None
-        size = max(_generation(region, observations), region.d + 6)
-        if self.leader.is_rugged:
-            self.widest = min(
-                self.widest, 0.15 * float(self.leader.ellipsoid(region).widths.mean())
-            )
-        elif may_scout and not self.has_scouted:
-            self.has_scouted = True
-            return scouts(self.leader, region, rng, size * (3 if self.has_fine_basins else 1))
-        self.has_scouted = False
-        site = find_site(self.leader, self.visited, self.widest, region, observations)
-        if site is None:
+        """The rival's next asks, or None if it is out."""
+        before, leader = self.rival, self.leader
+        if before is None:
             return None
-        point, width = site
-        self._visit(point, 2 * width * math.sqrt(region.d))
-        self.rival, self.turns = Cloud.around(point[None], width, region, rng), 0
-        return self.rival.sample(region, rng, size)
+        landscape = before.survey(region, observations, observations.steering, rng)
+        self.rival = rival = before.follow(landscape, region, rng, leader)
+        self.turns += 1
+        if is_clearly_better(rival, leader) and not _is_infeasible(rival, landscape):
+            self.has_fine_basins |= leader.is_rugged
+            self.rival = None if leader.is_rugged else leader
+            self.leader, self.turns, self.n_seen = rival, 0, len(observations)
+            return leaders_batch(rival, landscape, region, observations, rng)
+        is_alongside = _is_alongside(rival, leader, region)
+        has_merged = is_alongside and _shares_categories(rival, leader, region)
+        if not (has_merged or self._is_hopeless(before, rival, landscape, region)):
+            return rivals_batch(rival, landscape, region, observations, rng)
+        self.false_starts += has_merged
+        self.rival, widths = None, rival.ellipsoid(region).widths
+        if rival.is_rugged:
+            self.widest = min(self.widest, 0.4 * float(widths.mean()))
+            return None
+        self._visit(region.space.snap(rival.centres(region))[0], 2 * float(np.linalg.norm(widths)))
+        is_deep = rival.value < _early_value(0.5, region, observations)
+        self.basins += is_deep and rival.depth > rival.noise / 3 and not is_alongside
+        return None
 
-    def _has_merged(self, rival: Cloud, region: Region) -> bool:
-        space = region.space
-        if self.leader.is_rugged or rival.is_rugged:
+    def _is_hopeless(
+        self, before: Cloud, rival: Cloud, landscape: Landscape, region: Region
+    ) -> bool:
+        if self.turns > MOST_TURNS:
+            return True
+        if self.turns < 2 or rival.is_rugged:
+            return self.turns >= 2
+        stride = before.ellipsoid(region).distances(rival.ellipsoid(region).centre[None])[0]
+        if stride > STRIDE and (self.turns == 2 or rival.value <= before.value):
             return False
-        kinds = space.snap(self.leader.particles)[:, space.categorical]
-        alike = (kinds == space.snap(rival.particles[0])[space.categorical]).all(axis=1)
-        ours, theirs = self.leader.ellipsoid(region), rival.ellipsoid(region)
-        gap = min(ours.distances(theirs.centre[None])[0], theirs.distances(ours.centre[None])[0])
-        return bool(alike.mean() > 0.2 and gap < 1)
+        # Until it rests in a plain bowl, its basin may go deeper than the surface shows.
+        is_plain = self.turns > 3 and landscape.objective.misfit < TOLERATED_MISFIT
+        doubt = 1.5 * rival.error if is_plain else 2 * rival.error + rival.depth / 2
+        return rival.value - rival.regret - doubt > self.leader.value
 
-    def _is_infeasible(self, landscape: Landscape, region: Region) -> bool:
-        assert self.rival is not None
-        hazards = landscape.hazard(landscape.terms(self.rival.particles), 0)
-        return landscape.is_barred or bool(np.median(hazards) > 0)
+    def _seek_rival(
+        self, region: Region, observations: Observations, rng: np.random.Generator, regret: float
+    ) -> Array | None:
+        """Scouts, or the first asks of a new rival; None if there is nowhere to start one."""
+        leader, d = self.leader, region.d
+        if leader.is_rugged:
+            widths = leader.ellipsoid(region).widths
+            self.widest = min(self.widest, 0.15 * float(widths.mean()))
+        may_scout, self.has_scouted = not (self.has_scouted or leader.is_rugged), False
+        site = None
+        if not (may_scout and (regret < SETTLED or self.has_fine_basins)):
+            site = find_site(leader, self.visited, self.widest, region, observations)
+        if site is None and may_scout:
+            self.has_scouted = True
+            size = brief(2 * d + 10, observations) * (3 if self.has_fine_basins else 1)
+            return scouts(leader, region, rng, size)
+        point, width = site or (far_site(leader, self.visited, region, observations), self.widest)
+        if point is None:
+            return None
+        self._visit(point, 2 * width * math.sqrt(d))
+        self.rival, self.turns = Cloud.around(point[None], width, region, rng), 0
+        return self.rival.sample(region, rng, brief(d + 6, observations))
 
     def _visit(self, point: Array, radius: float) -> None:
         self.visited = np.vstack([self.visited, np.append(point, radius)])
 
 
-def _generation(region: Region, observations: Observations) -> int:
-    """The fewest asks between fits. It grows with the history, so the cost per ask does not."""
-    return max(3 + 2 * region.d // 5, len(observations) // 30)
+def _early_value(share: float, region: Region, observations: Observations) -> float:
+    """A quantile of the first values, which stand for the space at large."""
+    values = observations.steering
+    return float(quantile(values[~np.isnan(values)][: 2 * design_size(region)], share))
 
 
-def _asks(
-    cloud: Cloud,
-    landscape: Landscape,
-    region: Region,
-    observations: Observations,
-    rng: np.random.Generator,
-) -> Array:
-    size = max(_generation(region, observations), len(landscape.rows) // 8)
-    asks = cloud.sample(region, rng, size)
-    if cloud.is_noisy:
-        # A twin of the luckiest recent point shows whether its residual was noise or structure.
-        row = landscape.rows[-20:][landscape.objective.scores[-20:].argmin()]
-        if observations.allowed[row]:
-            point = observations.points[row]
-            start = np.where(np.isnan(point), asks[0], point)[None]
-            twin = start.copy()
-            twin[:, region.space.numeric] += 0.01 * cloud.ellipsoid(region).draw(rng, 1)
-            asks[0] = region.approach(start, reflect(twin), rng)[0]
-    return asks
+def _is_alongside(rival: Cloud, leader: Cloud, region: Region) -> bool:
+    """Whether the two have reached one basin of the numeric parameters."""
+    ours, theirs = leader.ellipsoid(region), rival.ellipsoid(region)
+    gap = min(ours.distances(theirs.centre[None])[0], theirs.distances(ours.centre[None])[0])
+    return bool(gap < 1) and not (leader.is_rugged or rival.is_rugged)
+
+
+def _shares_categories(rival: Cloud, leader: Cloud, region: Region) -> bool:
+    space = region.space
+    kinds = space.snap(leader.particles)[:, space.categorical]
+    alike = (kinds == space.snap(rival.particles[0])[space.categorical]).all(axis=1)
+    return bool(alike.mean() > 0.2)
+
+
+def _is_infeasible(cloud: Cloud, landscape: Landscape) -> bool:
+    hazards = landscape.hazard(landscape.terms(cloud.particles), 0)
+    return landscape.is_barred or bool(np.median(hazards) > 0)

@@ -8,11 +8,13 @@ import numpy as np
 
 from sosa_plugins.checks import Array
 from sosa_plugins.clouds.cloud import Cloud, pressed
+from sosa_plugins.clouds.framing import best_view
+from sosa_plugins.clouds.sites import feasible
 from sosa_plugins.observations import Observations
 from sosa_plugins.region import Region
 from sosa_plugins.surface.estimate import Estimate, estimate
 from sosa_plugins.surface.landscape import Landscape
-from sosa_plugins.surface.noise import kurtosis
+from sosa_plugins.surface.noise import kurtosis, repeats_prove_exact
 
 Score = Callable[[Array], Array]
 
@@ -29,11 +31,16 @@ def find_optimum(
     observations: Observations,
     rng: np.random.Generator,
 ) -> tuple[Estimate, Estimate]:
-    """The best point, and the best among those that were evaluated."""
-    surface = landscape.objective
-    score = _scoring(cloud, landscape, region, rng)
-    lowest = _lowest(score, cloud, landscape, region, rng)
-    best = _onto_faces(lowest, cloud, landscape, region)
+    """The best point, and the best among those that were evaluated.
+
+    A wider view may choose them, but their values come from `landscape`, which assumes the least.
+    """
+    if known := _known_best(region, observations):
+        return known, known
+    view = best_view(cloud, landscape, region, observations, rng)
+    score = _scoring(cloud, view, region, rng)
+    lowest = _lowest(score, cloud, view, region, rng)
+    best = _onto_faces(lowest, cloud, view, region)
     optimum = estimate(
         landscape.activity.mask(region.space.snap(best[None]))[0], landscape, observations
     )
@@ -43,14 +50,28 @@ def find_optimum(
     # The part of a residual that is not noise belongs to the point's true value.
     kept = np.zeros(len(rows))
     if len(near) and landscape.noise_share < 0.5:
-        kept = (1 - landscape.noise_share) * surface.residuals[near]
-    scores = score(landscape.basis.terms(observations.points[rows])) + kept
+        kept = (1 - landscape.noise_share) * landscape.objective.residuals[near]
+    scores = score(view.basis.terms(observations.points[rows])) + kept
     at = int(scores.argmin())
     evaluated = estimate(observations.points[rows[at]], landscape, observations, kept[at])
-    is_beaten = scores[at] < score(landscape.terms(lowest[None]))[0]
+    is_beaten = scores[at] < score(view.terms(lowest[None]))[0]
     if is_beaten or _has_only_failed(optimum.point, observations):
         optimum = evaluated
     return optimum, evaluated
+
+
+def _known_best(region: Region, observations: Observations) -> Estimate | None:
+    """The lowest observation, on a grid where repeats have shown that there is no noise."""
+    if len(region.space.discrete) < region.d:
+        return None
+    rows = np.flatnonzero(feasible(observations) & ~np.isnan(observations.values))
+    points, values = observations.points[rows], observations.values[rows]
+    if not len(rows) or not repeats_prove_exact(points, values):
+        return None
+    lowest = float(values.min())
+    # Another value may still come 3 times in n (the rule of three).
+    rise = 3 / len(rows) * (float(values.max()) - lowest)
+    return Estimate(points[values.argmin()], lowest, lowest - rise, lowest + rise, len(rows))
 
 
 def _has_only_failed(point: Array, observations: Observations) -> bool:
@@ -71,7 +92,7 @@ def _scoring(cloud: Cloud, landscape: Landscape, region: Region, rng: np.random.
     def score(terms: Array) -> Array:
         doubt = np.sqrt(np.mean((terms @ wobbles.T - wobbles @ middle) ** 2, axis=1))
         stray = np.maximum(basis.distances(terms) ** 2 - 2, 0) ** 2
-        hazard = landscape.hazard(terms, CAUTION)
+        hazard = landscape.hazard(terms, CAUTION, is_answer=True)
         return surface.mean(terms) + risk * doubt + spread * (5 * stray + 1e3 * hazard)
 
     return score
@@ -116,7 +137,7 @@ def _onto_faces(best: Array, cloud: Cloud, landscape: Landscape, region: Region)
         pair = np.array([best, best])
         pair[1, column] = best[column].round()
         terms = landscape.terms(pair)
-        rise, hazards = terms[1] - terms[0], landscape.hazard(terms, CAUTION)
+        rise, hazards = terms[1] - terms[0], landscape.hazard(terms, CAUTION, is_answer=True)
         is_no_worse = surface.mean(rise) < surface.sd(rise) and hazards[1] <= hazards[0]
         if is_no_worse and region.contains(pair[1:])[0]:
             best = pair[1]

@@ -14,6 +14,8 @@ from sosa_plugins.surface.noise import quantile
 
 # Observations are grouped into rings around the leader, each this much wider than the last.
 RING = 1.5
+# As a share of the cube's diagonal.
+FAR = 0.15
 
 
 def find_site(
@@ -31,9 +33,7 @@ def find_site(
             return centre[0], widest
     size = np.nanmax(np.abs(observations.steering)) or 1.0
     values, lowest = observations.steering / size, leader.value / size
-    candidates = observations.allowed & ~np.isnan(values)
-    for levels in observations.measured.values():
-        candidates &= ~(levels > 0)
+    candidates = feasible(observations)
     if not leader.is_rugged:
         candidates &= values < _hills(leader, region, points, values, lowest, size)
     rows = np.flatnonzero(candidates)
@@ -45,6 +45,28 @@ def find_site(
     # Well inside the gap to the nearest few points, since the basin may be as small as that.
     gap = gaps[:8][-1] / np.sqrt(max(len(space.numeric), 1))
     return points[row], float(np.clip(0.4 * gap, widest / 3, widest))
+
+
+def far_site(
+    leader: Cloud, visited: Array, region: Region, observations: Observations
+) -> Array | None:
+    """The best point that is far from the leader and from every visited place, hill or no hill."""
+    space, points = region.space, observations.points
+    is_outside = leader.ellipsoid(region).distances(points[:, space.numeric]) > 3
+    rows = np.flatnonzero(feasible(observations) & is_outside)
+    places = np.vstack([np.append(space.snap(leader.centres(region))[0], 0), visited])
+    places[:, -1] = np.maximum(places[:, -1], FAR * np.sqrt(space.d))
+    places[0, -1] *= 1.5
+    rows = rows[_untried(space, points[rows], places)]
+    return points[rows[observations.steering[rows].argmin()]] if len(rows) else None
+
+
+def feasible(observations: Observations) -> Array:
+    """Which observations have a result and break no constraint."""
+    is_met = observations.allowed & ~np.isnan(observations.steering)
+    for levels in observations.measured.values():
+        is_met &= ~(levels > 0)
+    return is_met
 
 
 def _untried(space: Space, points: Array, visited: Array) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sosa_plugins.checks import Array
+from sosa_plugins.clouds.heat import TOLERATED_MISFIT
 from sosa_plugins.region import Region
 from sosa_plugins.surface.ellipsoid import Ellipsoid
 from sosa_plugins.surface.landscape import Landscape
@@ -63,6 +64,28 @@ def walk(
             accepted[accepted] = region.contains(moved[accepted])
         particles[accepted], energies[accepted] = moved[accepted], proposed[accepted]
     return particles
+
+
+def one_basin(
+    particles: Array, landscape: Landscape, hill: float, rng: np.random.Generator
+) -> Array:
+    """The same particles or, if a `hill` divides them, those on the best one's side, resampled.
+
+    A cloud that straddles equally good minima would never shrink.
+    """
+    surface, numeric = landscape.objective, landscape.space.numeric
+    if surface.misfit < TOLERATED_MISFIT:
+        return particles
+    terms, halfway = landscape.terms(particles), particles.copy()
+    halfway[:, numeric] += particles[surface.mean(terms).argmin(), numeric]
+    halfway[:, numeric] /= 2
+    rises = landscape.terms(halfway) - terms
+    is_beyond = surface.mean(rises) - surface.sd(rises) > hill
+    if not 0.15 < is_beyond.mean() < 0.8:
+        return particles
+    kept = particles.copy()
+    kept[is_beyond] = particles[rng.choice(np.flatnonzero(~is_beyond), is_beyond.sum())]
+    return kept
 
 
 def reflect(points: Array) -> Array:

@@ -55,6 +55,7 @@ def estimate(
             ends = (0.0, observations.sign)
             lowest, highest = min(lowest, *ends), max(highest, *ends)
         low, high = value + 3 / n * (lowest - value), value + 3 / n * (highest - value)
+    high += 2 * landscape.shaved
     if len(landscape.unplaced):
         high += (len(landscape.unplaced) + 2) / n * (float(landscape.unplaced.max()) - value)
     # A value beyond everything observed needs the whole interval behind it, and even then the

@@ -17,10 +17,14 @@ from sosa_plugins.surface.regression import Surface, standardize
 
 # Observations count out to this many times the ellipsoid's typical distance.
 REACH = 2.5
+CENTRAL = 1.2
+TOLERATED_FAILURE = 0.2
 # A jump this many times the range of all lower values sets the higher ones apart.
 JUMP = 10
 # So many values set apart show whether they belong to a place, or strike anywhere.
 FEWEST_TO_PLACE = 5
+# In the smallest window, values are compressed from this many times the median's height.
+CEILING = 2.5
 
 
 class Landscape:
@@ -44,6 +48,8 @@ class Landscape:
         How many of them lie in the ellipsoid proper.
     unplaced : ndarray
         Huge values amid the good ones, too few to place. They may yet prove to be noise.
+    shaved : float
+        What compressing high values took from the mean of the central ones. It too may be noise.
     """
 
     def __init__(
@@ -74,7 +80,11 @@ class Landscape:
         self.unplaced = np.empty(0)
         penalized = rows[:0] if is_even else rows[self._penalized(points[rows], values[rows])]
         self.rows = rows = np.setdiff1d(rows, penalized)
-        self._points, self._values = points[rows], values[rows]
+        self._points = points[rows]
+        self._values = values[rows] if is_even else _compressed(values[rows], space.d)
+        is_central = distances[rows] < CENTRAL * stretch
+        shavings = (values[rows] - self._values)[is_central]
+        self.shaved = float(np.sum(shavings / max(len(shavings), 1)))
         self.objective = Surface(self.basis, self._points, self._values, prior, steady=is_even)
 
         self._failure: Array | None = None
@@ -97,7 +107,7 @@ class Landscape:
         if apart[-6:].all():  # the search cannot get away from them, so they are the objective now
             return np.zeros_like(apart)
         if apart.sum() < FEWEST_TO_PLACE:
-            is_central = self.basis.ellipsoid.distances(points[:, self.space.numeric]) < 1.2
+            is_central = self.basis.ellipsoid.distances(points[:, self.space.numeric]) < CENTRAL
             self.unplaced = values[apart & is_central]
             return apart
         predicted = Surface(self.basis, points, 1.0 * apart, steady=True).held_out()
@@ -125,6 +135,12 @@ class Landscape:
         return noise_share(positions, self._values[recent], self.objective.scores[recent])
 
     @cached_property
+    def _proven_chance(self) -> float:
+        """A fitted chance of failure beyond which a good share of the successes lie."""
+        chances = self.basis.terms(self._points[-1000:]) @ self._failure
+        return float(np.clip(quantile(chances, 0.8), 0.03, TOLERATED_FAILURE))
+
+    @cached_property
     def sceptical_weights(self) -> Array:
         return self.objective.sceptical_weights(self.basis, self._points)
 
@@ -141,14 +157,16 @@ class Landscape:
         """The terms of the surfaces at points as they would be evaluated."""
         return self.basis.terms(self.activity.mask(self.space.snap(points)))
 
-    def hazard(self, terms: Array, caution: Array | float) -> Array:
+    def hazard(self, terms: Array, caution: Array | float, is_answer: bool = False) -> Array:
         """How far each point lies into failure or infeasibility; about 1 for an ellipsoid's width.
 
-        Each measured constraint is read `caution` standard errors above its estimate.
+        Each measured constraint is read `caution` standard errors above its estimate. An answer
+        may not go as near to failure as an ask may.
         """
         total = np.zeros(len(terms))
         if self._failure is not None:
-            total += 3 * np.maximum(terms @ self._failure - 0.2, 0)
+            tolerated = self._proven_chance if is_answer else TOLERATED_FAILURE
+            total += 3 * np.maximum(terms @ self._failure - tolerated, 0)
         for surface in self._measured:
             if surface.scale:
                 level = surface.mean(terms) + caution * surface.sd(terms)
@@ -162,9 +180,29 @@ def _window(distances: Array, usable: Array, d: int) -> tuple[Array, float]:
     ranked = np.sort(distances[usable])
     # Where the ellipsoid has shrunk ahead of the data, the fit keeps to the data's scale.
     stretch = max(1, ranked[min(3 * d + 5, len(ranked) // 2)] / 1.1)
-    near = distances <= max(REACH * stretch, ranked[: 8 * d + 15][-1])
+    near = distances <= max(REACH * stretch, ranked[: _fewest(d)][-1])
     spread = np.mean(np.minimum(distances[near & usable], REACH) ** 2)
     return near, max(stretch, np.sqrt(0.5 + spread / 2))
+
+
+def _fewest(d: int) -> int:
+    """How many observations a window holds at least."""
+    return 8 * d + 15
+
+
+def _compressed(values: Array, d: int) -> Array:
+    """Values on a log scale above a ceiling, so that steep walls do not swamp a valley's floor.
+
+    The ceiling rises quickly as the window fills, and so leaves the mean of skewed noise alone.
+    """
+    scaled, offset, scale = standardize(values)
+    lowest, fullness = scaled.min(), max(len(values) / _fewest(d), 1)
+    height = CEILING * fullness**2 * (quantile(scaled, 0.5) - lowest)
+    is_high = (scaled > lowest + height) & (height > 0)
+    compressed = values.copy()
+    heights = height * (1 + np.log((scaled[is_high] - lowest) / height))
+    compressed[is_high] = offset + scale * (lowest + heights)
+    return compressed
 
 
 def _set_apart(values: Array, d: int) -> Array:

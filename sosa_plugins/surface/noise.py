@@ -15,9 +15,10 @@ USUAL_POWER = 0.7
 # One-sided outliers count in full, except that the largest few count as the next largest does.
 CAPPED = 5
 REACHES = np.array([1e3, 3, 2, 1.4, 1, 0.75])
+TWIN_DISTANCE = 0.04
 # Whitened distances at which to compare neighbours, and the confidence asked of each comparison.
 # The first is for twins that were asked on purpose, the others for neighbours by chance.
-NEIGHBOURS = ((0.04, 0.85), (0.15, 0.99), (0.3, 0.99))
+NEIGHBOURS = ((TWIN_DISTANCE, 0.85), (0.15, 0.99), (0.3, 0.99))
 
 
 def quantile(values: Array, share: Any) -> Any:
@@ -88,6 +89,18 @@ def trust(scores: Array) -> Array:
         return np.exp(-2 * excess)
     sizes = np.abs(scores)
     return np.minimum(1, max(np.sort(sizes)[-CAPPED:][0], 3 * scale) / np.maximum(sizes, scale))
+
+
+def repeats_prove_exact(points: Array, values: Array) -> bool:
+    """Whether repeated points have always given the same value, too often for chance."""
+    seen: dict[bytes, float] = {}
+    pairs = zip(points, values.tolist(), strict=True)
+    if any(seen.setdefault(point.tobytes(), value) != value for point, value in pairs):
+        return False
+    # Outcomes that take few values, such as 0 and 1 or small counts, often agree by chance.
+    _, counts = np.unique(list(seen.values()), return_counts=True)
+    agreement = (counts @ counts) / len(seen) ** 2
+    return bool(agreement < 0.2 and agreement ** (len(values) - len(seen)) < 1e-3)
 
 
 def noise_share(positions: Array, values: Array, scores: Array) -> float:

@@ -94,8 +94,9 @@ class Surface:
 
     Attributes
     ----------
-    fitted, residuals, scores : ndarray
-        For each value; a score is the residual over its standard deviation.
+    fitted, residuals, scores, precisions : ndarray
+        For each value. A score is the residual over its standard deviation, and a precision is the
+        value's weight in the fit.
     noise : float
         The residual standard deviation at a good point.
     spread : float
@@ -143,7 +144,7 @@ class Surface:
         self.law, self.dof, self.misfit = law, fit.dof, fit.misfit
         self.prior = np.append(fit.variances, [law.power, law.reach])
         self.weights, self._root = basis.fold(fit.weights), basis.fold(fit.root)
-        self._precisions = fit.precisions
+        self.precisions = fit.precisions
         self.residuals, self.fitted = fit.residuals, targets - fit.residuals
         self.scores = fit.residuals * np.sqrt(fit.precisions / fit.noise)
         self.noise = float(np.sqrt(fit.noise / quantile(fit.precisions, 0.7)))
@@ -170,7 +171,7 @@ class Surface:
         The search's fit gives every slope the benefit of the doubt, so its minimum is lucky.
         """
         features, targets = basis.mix(basis.terms(points)), self.fitted + self.residuals
-        fit = Ridge(features, basis.groups, targets, self._precisions, self.prior[:-2], 8, True)
+        fit = Ridge(features, basis.groups, targets, self.precisions, self.prior[:-2], 8, True)
         return basis.fold(fit.weights)
 
     def held_out(self) -> Array:

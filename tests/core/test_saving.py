@@ -332,6 +332,16 @@ def test_a_version_1_file_with_an_outdated_memory_keeps_opening():
     assert np.abs(run(opt, 60).recommend().x - 0.3).max() < 0.3
 
 
+def test_a_version_1_search_carries_on_from_its_memory():
+    """The sample was saved with a leader and a rival at work. A warning would fail this test."""
+    with warnings.catch_warnings(action="error"):
+        opt = load(DATA / "version_1_guided_rivals.json")
+    for _ in range(60):
+        x = opt.ask()
+        opt.tell(x, (x[0] - 0.3) ** 2)
+    assert opt.recommend().x[0] == pytest.approx(0.3, abs=0.02)
+
+
 def places(node):
     """Each (container, key) in a document."""
     for key, child in node.items() if isinstance(node, dict) else enumerate(node):

@@ -75,6 +75,24 @@ def test_escapes_fine_ripples(rng):
     assert rastrigin(result.x) < 6  # the ripples average 30 at the bottom of the bowl
 
 
+def test_a_settled_search_goes_on_to_find_a_deeper_narrower_well(rng):
+    def f(x):
+        wide, deep = np.sum((x + 0.3) ** 2) / 0.4, np.sum((x - 0.65) ** 2) / 0.15
+        return -max(0.8 * np.exp(-wide), np.exp(-deep)) + rng.normal(0, 0.05)
+
+    answers = [minimize(f, cube(3), 1500, seed=seed).x for seed in range(5)]
+    assert sum(bool(np.abs(x - 0.65).max() < 0.1) for x in answers) >= 4
+
+
+def test_settles_on_one_of_several_equal_minima(rng):
+    def wells(x):
+        return (np.abs(x[0]) - 0.6) ** 2 + x[1] ** 2
+
+    for seed in range(4):
+        result = minimize(lambda x: wells(x) + rng.normal(0, 0.005), cube(2), 120, seed=seed)
+        assert wells(result.x) < 1e-3
+
+
 def test_optimizes_the_mean_and_not_the_median(rng):
     def f(x):  # the median is lowest at 0.5, the mean at -0.25
         return (x[0] - 0.5) ** 2 + rng.normal(0, 0.05) + 20 * (rng.random() < 0.075 * (x[0] + 1))
@@ -186,9 +204,10 @@ def test_exploration_outside_the_theorem_is_refused(exploration):
         Guided(exploration)
 
 
-def test_a_grid_without_noise_is_searched_without_idle_repeats():
+@pytest.mark.parametrize("seed", range(6))
+def test_a_grid_without_noise_is_searched_without_idle_repeats(seed):
     result = minimize(
-        lambda p: (7 * p[0] + 3 * p[1]) % 25, [Integer(1, 5), Integer(0, 4)], 40, seed=0
+        lambda p: (7 * p[0] + 3 * p[1]) % 25, [Integer(1, 5), Integer(0, 4)], 40, seed=seed
     )
     assert len(set(map(tuple, result.x_iters))) == 25
     assert (result.x, result.fun) == ([2, 4], pytest.approx(1, abs=1e-3))

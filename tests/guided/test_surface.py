@@ -10,7 +10,7 @@ from sosa_plugins.space import Space
 from sosa_plugins.surface.activity import Activity
 from sosa_plugins.surface.basis import Basis
 from sosa_plugins.surface.ellipsoid import Ellipsoid
-from sosa_plugins.surface.noise import noise_share, trust
+from sosa_plugins.surface.noise import noise_share, repeats_prove_exact, trust
 from sosa_plugins.surface.regression import Surface, standardize
 
 
@@ -50,6 +50,14 @@ def test_only_symmetric_outliers_lose_weight():
     assert trust(scores).min() == 1
     scores[:5] = -50
     assert trust(scores)[:10].max() < 0.01
+
+
+def test_repeats_prove_values_exact_only_if_they_could_not_agree_by_chance():
+    points = np.arange(30.0)[:, None] % 20
+    assert repeats_prove_exact(points, points[:, 0])
+    assert not repeats_prove_exact(points[:21], points[:21, 0])
+    assert not repeats_prove_exact(points, points[:, 0] % 2)
+    assert not repeats_prove_exact(points, np.append(points[:-1, 0], -1))
 
 
 def test_twins_tell_structure_from_noise():

@@ -1,0 +1,67 @@
+"""The points that a cloud asks between one fit and the next."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sosa_plugins.checks import Array
+from sosa_plugins.clouds.cloud import Cloud
+from sosa_plugins.clouds.walk import reflect
+from sosa_plugins.observations import Observations
+from sosa_plugins.region import Region
+from sosa_plugins.surface.landscape import Landscape
+from sosa_plugins.surface.noise import TWIN_DISTANCE
+
+# How many of the latest observations are candidates for a twin.
+RECENT = 20
+
+
+def leaders_batch(
+    cloud: Cloud,
+    landscape: Landscape,
+    region: Region,
+    observations: Observations,
+    rng: np.random.Generator,
+) -> Array:
+    """It grows with the history, so that the cost of fitting for each ask does not."""
+    size = max(3 + 2 * region.d // 5, len(observations) // 30, len(landscape.rows) // 8)
+    return _with_twin(cloud.sample(region, rng, size), cloud, landscape, region, observations, rng)
+
+
+def rivals_batch(
+    cloud: Cloud,
+    landscape: Landscape,
+    region: Region,
+    observations: Observations,
+    rng: np.random.Generator,
+) -> Array:
+    """It is small, since most rivals lose and the aim is to try many."""
+    asks = cloud.sample(region, rng, brief(region.d + 3, observations))
+    return _with_twin(asks, cloud, landscape, region, observations, rng)
+
+
+def brief(fewest: int, observations: Observations) -> int:
+    """The size of a small batch: `fewest`, unless a long history makes so many fits dear."""
+    return max(fewest, len(observations) // 100)
+
+
+def _with_twin(
+    asks: Array,
+    cloud: Cloud,
+    landscape: Landscape,
+    region: Region,
+    observations: Observations,
+    rng: np.random.Generator,
+) -> Array:
+    """A twin of the luckiest recent point shows whether its residual was noise or structure."""
+    recent, numeric = landscape.rows[-RECENT:], region.space.numeric
+    row = recent[landscape.objective.scores[-RECENT:].argmin()]
+    point, ellipsoid = observations.points[row], cloud.ellipsoid(region)
+    offsets = (observations.points[recent] - point)[:, numeric]
+    has_twin = np.count_nonzero(ellipsoid.distances(ellipsoid.centre + offsets) < TWIN_DISTANCE) > 1
+    if cloud.is_noisy and observations.allowed[row] and not has_twin:
+        start = np.where(np.isnan(point), asks[0], point)[None]
+        twin = start.copy()
+        twin[:, numeric] += TWIN_DISTANCE / 4 * ellipsoid.draw(rng, 1)
+        asks[0] = region.approach(start, reflect(twin), rng)[0]
+    return asks
