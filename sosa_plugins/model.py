@@ -59,6 +59,8 @@ class Model:
             masked = self._close.activity.mask(space.snap(units[block]))
             distances = self._close.basis.ellipsoid.distances(masked[:, space.numeric])
             closeness = np.clip(2 * (1.7 - distances), 0, 1)
+            with np.errstate(over="ignore"):
+                closeness *= self._close.speaks_for(masked)
             for landscape, shares in (self._close, closeness), (self._broad, 1 - closeness):
                 rows, surface = np.flatnonzero(shares), landscape.objective
                 terms = landscape.basis.terms(masked[rows])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,11 @@ from sosa_plugins.surface.noise import quantile
 # In shares of the objective's range: the leader's regret below which rivals get a few asks, and
 # that below which they keep their share however often they lose.
 OPEN_TO_RIVALS, SETTLED = 3e-2, 3e-4
-# The most of the asks that rivals get: as a rule, once they have found another basin, and among
-# ripples too fine for one cloud.
-USUAL_SHARE, MANY_BASINS_SHARE, LARGEST_SHARE = 0.3, 0.4, 0.6
-# The leader has every ask until there are this many times the results of the first design.
-HEAD_START = 6
+# The most of the asks that rivals get: as a rule, with another basin found or in sight, and
+# among ripples too fine for one cloud.
+USUAL_SHARE, HOPEFUL_SHARE, LARGEST_SHARE = 0.3, 0.4, 0.6
+# Ages, in multiples of the first design's size: when rivals begin, and get their whole share.
+HEAD_START, MATURE = 6, 20
 MOST_TURNS = 15
 # A rival that moves this far in a turn, in its own whitened distance, is still on its way down.
 STRIDE = 0.35
@@ -106,12 +106,13 @@ class Contest:
         )
         self.n_seen = len(observations)
         asks = leaders_batch(self.leader, landscape, region, observations, rng)
-        is_early = len(observations) < HEAD_START * design_size(region)
-        share = 0 if is_early else self._rivals_share(regret)
+        share = self._rivals_share(regret, len(observations) / design_size(region))
         self.credit = min(self.credit, 0) + len(asks) * share / (1 - share)
         return asks
 
-    def _rivals_share(self, regret: float) -> float:
+    def _rivals_share(self, regret: float, age: float) -> float:
+        if age < HEAD_START:
+            return 0
         if self.leader.is_rugged:
             return LARGEST_SHARE
         share = min(max(0.15 * math.log10(OPEN_TO_RIVALS / max(regret, 1e-9)), 0), USUAL_SHARE)
@@ -119,13 +120,14 @@ class Contest:
             return 0
         if self.has_fine_basins:
             return max(share, LARGEST_SHARE / (1 + self.false_starts / 2))
+        if self.basins:
+            share = min(2 * share, HOPEFUL_SHARE)
+        if regret > SETTLED:
+            share /= 1 + self.false_starts / max(3, 4 * self.basins)
         rival = self.rival
         if rival and rival.value - rival.error < self.leader.value and self.turns < MOST_TURNS / 2:
-            return 0.5
-        if self.basins:
-            share = min(2 * share, MANY_BASINS_SHARE)
-        patience = max(3, 4 * self.basins)
-        return share if regret < SETTLED else share / (1 + self.false_starts / patience)
+            share = HOPEFUL_SHARE
+        return share * min(age / MATURE, 1)
 
     def _relative_regret(self, region: Region, observations: Observations) -> float:
         scale = _early_value(0.7, region, observations) - self.leader.value
@@ -142,7 +144,9 @@ class Contest:
         landscape = before.survey(region, observations, observations.steering, rng)
         self.rival = rival = before.follow(landscape, region, rng, leader)
         self.turns += 1
-        if is_clearly_better(rival, leader) and not _is_infeasible(rival, landscape):
+        # A surface can dip below anything that was seen, which is no reason to change leaders.
+        shown = replace(rival, value=max(rival.value, observations.steering[landscape.rows].min()))
+        if is_clearly_better(shown, leader) and not _is_infeasible(rival, landscape):
             self.has_fine_basins |= leader.is_rugged
             self.rival = None if leader.is_rugged else leader
             self.leader, self.turns, self.n_seen = rival, 0, len(observations)
@@ -190,8 +194,13 @@ class Contest:
             site = find_site(leader, self.visited, self.widest, region, observations)
         if site is None and may_scout:
             self.has_scouted = True
-            size = brief(2 * d + 10, observations) * (3 if self.has_fine_basins else 1)
-            return scouts(leader, region, rng, size)
+            size = brief(2 * d + 10, observations)
+            if self.has_fine_basins:
+                return scouts(leader, region, rng, 3 * size)
+            # By turns with the leader's asks, so that a run has no long stretch of poor values.
+            self.credit += size
+            pairs = np.hstack([scouts(leader, region, rng, size), leader.sample(region, rng, size)])
+            return pairs.reshape(-1, d)
         point, width = site or (far_site(leader, self.visited, region, observations), self.widest)
         if point is None:
             return None

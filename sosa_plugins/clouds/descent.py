@@ -91,6 +91,7 @@ def _scoring(cloud: Cloud, landscape: Landscape, region: Region, rng: np.random.
 
     def score(terms: Array) -> Array:
         doubt = np.sqrt(np.mean((terms @ wobbles.T - wobbles @ middle) ** 2, axis=1))
+        doubt *= 1 + 2 * doubt / max(spread, surface.noise)  # large doubts mean extrapolation
         stray = np.maximum(basis.distances(terms) ** 2 - 2, 0) ** 2
         hazard = landscape.hazard(terms, CAUTION, is_answer=True)
         return surface.mean(terms) + risk * doubt + spread * (5 * stray + 1e3 * hazard)

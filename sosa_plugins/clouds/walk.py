@@ -15,6 +15,8 @@ from sosa_plugins.surface.noise import quantile
 WOBBLE = 0.9
 # Particles are tied to the ellipsoid by a normal prior with this many times its variance.
 TETHER = 2.5
+# The energy of a category that the cloud has left behind. Asks still retry it now and then.
+FORGETTING = 10
 
 
 def walk(
@@ -39,6 +41,7 @@ def walk(
         terms, distances = landscape.terms(points), ellipsoid.distances(points[:, space.numeric])
         values = np.maximum(np.einsum("ij,ij->i", terms, draws), floor)
         energies = values / temperature + distances**2 * d / (2 * TETHER)
+        energies += FORGETTING * landscape.is_left_behind(points)
         if landscape.has_hazards:
             energies += 20 * np.sqrt(d) * landscape.hazard(terms, cautions)
         return np.where(distances < wall, energies, np.inf)

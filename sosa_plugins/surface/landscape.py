@@ -17,7 +17,11 @@ from sosa_plugins.surface.regression import Surface, standardize
 
 # Observations count out to this many times the ellipsoid's typical distance.
 REACH = 2.5
+# A category has had its chance after this many results.
+FAIR_TRIAL = 5
+# In whitened distance.
 CENTRAL = 1.2
+# The chance of failure, beyond that in the safest place, that an ask may run.
 TOLERATED_FAILURE = 0.2
 # A jump this many times the range of all lower values sets the higher ones apart.
 JUMP = 10
@@ -82,9 +86,11 @@ class Landscape:
         self.rows = rows = np.setdiff1d(rows, penalized)
         self._points = points[rows]
         self._values = values[rows] if is_even else _compressed(values[rows], space.d)
-        is_central = distances[rows] < CENTRAL * stretch
+        is_whole, is_central = self._values == values[rows], distances[rows] < CENTRAL * stretch
+        self._ceiling = np.inf if is_whole.all() else self._values[is_whole].max()
         shavings = (values[rows] - self._values)[is_central]
         self.shaved = float(np.sum(shavings / max(len(shavings), 1)))
+        self._left_behind = _left_behind(space, points[usable], self._points[is_whole])
         self.objective = Surface(self.basis, self._points, self._values, prior, steady=is_even)
 
         self._failure: Array | None = None
@@ -157,6 +163,22 @@ class Landscape:
         """The terms of the surfaces at points as they would be evaluated."""
         return self.basis.terms(self.activity.mask(self.space.snap(points)))
 
+    def is_left_behind(self, points: Array) -> Array:
+        """Which points have a category that has results, but no competitive one here.
+
+        The surface knows little of it, and would take it to be as good as any.
+        """
+        left = np.zeros(len(points), dtype=bool)
+        for column, flags in self._left_behind:
+            left |= flags[_choices(points[:, column], len(flags) - 1)]
+        return left
+
+    def speaks_for(self, points: Array) -> Array:
+        """Which snapped points have known categories, and a value that was not compressed."""
+        surface = self.objective
+        means = surface.offset + surface.scale * surface.mean(self.basis.terms(points))
+        return (means <= self._ceiling) & ~self.is_left_behind(points)
+
     def hazard(self, terms: Array, caution: Array | float, is_answer: bool = False) -> Array:
         """How far each point lies into failure or infeasibility; about 1 for an ellipsoid's width.
 
@@ -183,6 +205,24 @@ def _window(distances: Array, usable: Array, d: int) -> tuple[Array, float]:
     near = distances <= max(REACH * stretch, ranked[: _fewest(d)][-1])
     spread = np.mean(np.minimum(distances[near & usable], REACH) ** 2)
     return near, max(stretch, np.sqrt(0.5 + spread / 2))
+
+
+def _choices(units: Array, size: int) -> Array:
+    """The position of each choice among `size`, or `size` itself for an absent parameter."""
+    return np.where(np.isnan(units), size, np.minimum(units * size, size - 1)).astype(int)
+
+
+def _left_behind(space: Space, everywhere: Array, here: Array) -> list[tuple[int, Array]]:
+    """For each categorical column, flags on choices that were well tried, but only elsewhere."""
+    columns = []
+    for column in space.categorical:
+        size = int(space.columns[column].size)
+        counts = np.bincount(_choices(everywhere[:, column], size), minlength=size + 1)
+        flags = counts >= FAIR_TRIAL
+        flags[_choices(here[:, column], size)] = flags[size] = False
+        if flags.any():
+            columns.append((column, flags))
+    return columns
 
 
 def _fewest(d: int) -> int:

@@ -115,6 +115,16 @@ def test_the_model_predicts_far_from_a_converged_search_too():
     np.testing.assert_allclose(model.predict(xs), bowl(xs), atol=0.05)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_model_remembers_a_category_that_the_search_has_left(seed):
+    space = [(-1.0, 1.0), Categorical(["good", "bad"])]
+    opt = SingleObservationOptimizer(space, seed=seed)
+    for _ in range(70):
+        x, kind = opt.ask()
+        opt.tell([x, kind], (x - 0.3) ** 2 + 2 * (kind == "bad"))
+    assert opt.model().predict([[0.3, "good"], [0.3, "bad"]]) == pytest.approx([0, 2], abs=0.1)
+
+
 def test_predictions_do_not_overflow():
     rng = np.random.default_rng(0)
     xs = rng.uniform(-1, 1, (30, 2))

@@ -7,6 +7,10 @@ import numpy as np
 
 from benchmarks.regret.solvers.objective import Answer, Answers, Objective
 
+# Its first trust region depends on the parameters' units. It did best on the development problems
+# in a cube of this side, against sides of 1 and 4 and the problems' own units.
+SIDE = 10.0
+
 
 class _Bridge:
     """As much of a SimOpt problem as ASTRO-DF uses, drawing on our counted objective."""
@@ -17,15 +21,11 @@ class _Bridge:
     def __init__(self, objective: Objective) -> None:
         self.objective = objective
         self.dim = objective.size
-        self.lower_bounds = self._diagonal(0.0)
-        self.upper_bounds = self._diagonal(1.0)
-        self.factors = {"budget": objective.remaining, "initial_solution": self._diagonal(0.5)}
-
-    def _diagonal(self, fraction: float) -> tuple[float, ...]:
-        return tuple(self.objective.decode(np.full(self.dim, fraction)).values())
+        self.lower_bounds, self.upper_bounds = (0.0,) * self.dim, (SIDE,) * self.dim
+        self.factors = {"budget": objective.remaining, "initial_solution": (SIDE / 2,) * self.dim}
 
     def vector_to_factor_dict(self, x: tuple[float, ...]) -> dict[str, float]:
-        return dict(zip(self.objective.space, map(float, x), strict=True))
+        return self.objective.decode(np.clip(np.array(x, dtype=float) / SIDE, 0, 1))
 
     def get_random_solution(self, rng: random.Random) -> tuple[float, ...]:
         return tuple(map(rng.uniform, self.lower_bounds, self.upper_bounds))
