@@ -14,21 +14,14 @@ from sosa_plugins.surface.basis import Basis
 from sosa_plugins.surface.ellipsoid import Ellipsoid
 from sosa_plugins.surface.noise import noise_share, quantile
 from sosa_plugins.surface.regression import Surface, standardize
+from sosa_plugins.surface.window import choices, compressed, left_behind, set_apart, window
 
-# Observations count out to this many times the ellipsoid's typical distance.
-REACH = 2.5
-# A category has had its chance after this many results.
-FAIR_TRIAL = 5
-# In whitened distance.
+# The whitened distance within which a point counts as central.
 CENTRAL = 1.2
 # The chance of failure, beyond that in the safest place, that an ask may run.
 TOLERATED_FAILURE = 0.2
-# A jump this many times the range of all lower values sets the higher ones apart.
-JUMP = 10
 # So many values set apart show whether they belong to a place, or strike anywhere.
 FEWEST_TO_PLACE = 5
-# In the smallest window, values are compressed from this many times the median's height.
-CEILING = 2.5
 
 
 class Landscape:
@@ -70,7 +63,7 @@ class Landscape:
         points, usable = observations.points, ~np.isnan(values)
         self.activity = Activity(space, points[usable], observations.numbers[usable])
         distances = ellipsoid.distances(points[:, space.numeric])
-        near, stretch = _window(distances, usable, space.d)
+        near, stretch = window(distances, usable, space.d)
         rows = np.flatnonzero(near & usable)
         self.n_inside = max(int(np.count_nonzero(distances[rows] < 1.5)), 2 * space.d, 1)
         frame = Ellipsoid(ellipsoid.centre, ellipsoid.covariance * stretch**2)
@@ -85,12 +78,12 @@ class Landscape:
         penalized = rows[:0] if is_even else rows[self._penalized(points[rows], values[rows])]
         self.rows = rows = np.setdiff1d(rows, penalized)
         self._points = points[rows]
-        self._values = values[rows] if is_even else _compressed(values[rows], space.d)
+        self._values = values[rows] if is_even else compressed(values[rows], space.d)
         is_whole, is_central = self._values == values[rows], distances[rows] < CENTRAL * stretch
         self._ceiling = np.inf if is_whole.all() else self._values[is_whole].max()
         shavings = (values[rows] - self._values)[is_central]
         self.shaved = float(np.sum(shavings / max(len(shavings), 1)))
-        self._left_behind = _left_behind(space, points[usable], self._points[is_whole])
+        self._left_behind = left_behind(space, points[usable], self._points[is_whole])
         self.objective = Surface(self.basis, self._points, self._values, prior, steady=is_even)
 
         self._failure: Array | None = None
@@ -109,7 +102,7 @@ class Landscape:
 
     def _penalized(self, points: Array, values: Array) -> Array:
         """Which values to treat as failures: huge ones, unless they strike anywhere like noise."""
-        apart = _set_apart(values, self.space.d)
+        apart = set_apart(values, self.space.d)
         if apart[-6:].all():  # the search cannot get away from them, so they are the objective now
             return np.zeros_like(apart)
         if apart.sum() < FEWEST_TO_PLACE:
@@ -170,7 +163,7 @@ class Landscape:
         """
         left = np.zeros(len(points), dtype=bool)
         for column, flags in self._left_behind:
-            left |= flags[_choices(points[:, column], len(flags) - 1)]
+            left |= flags[choices(points[:, column], len(flags) - 1)]
         return left
 
     def speaks_for(self, points: Array) -> Array:
@@ -195,64 +188,6 @@ class Landscape:
                 zero = max(-surface.offset / surface.scale, -1e6)
                 total += np.maximum(level - zero, 0) / surface.spread
         return total
-
-
-def _window(distances: Array, usable: Array, d: int) -> tuple[Array, float]:
-    """Which observations are near, and by how much they spread wider than the ellipsoid."""
-    ranked = np.sort(distances[usable])
-    # Where the ellipsoid has shrunk ahead of the data, the fit keeps to the data's scale.
-    stretch = max(1, ranked[min(3 * d + 5, len(ranked) // 2)] / 1.1)
-    near = distances <= max(REACH * stretch, ranked[: _fewest(d)][-1])
-    spread = np.mean(np.minimum(distances[near & usable], REACH) ** 2)
-    return near, max(stretch, np.sqrt(0.5 + spread / 2))
-
-
-def _choices(units: Array, size: int) -> Array:
-    """The position of each choice among `size`, or `size` itself for an absent parameter."""
-    return np.where(np.isnan(units), size, np.minimum(units * size, size - 1)).astype(int)
-
-
-def _left_behind(space: Space, everywhere: Array, here: Array) -> list[tuple[int, Array]]:
-    """For each categorical column, flags on choices that were well tried, but only elsewhere."""
-    columns = []
-    for column in space.categorical:
-        size = int(space.columns[column].size)
-        counts = np.bincount(_choices(everywhere[:, column], size), minlength=size + 1)
-        flags = counts >= FAIR_TRIAL
-        flags[_choices(here[:, column], size)] = flags[size] = False
-        if flags.any():
-            columns.append((column, flags))
-    return columns
-
-
-def _fewest(d: int) -> int:
-    """How many observations a window holds at least."""
-    return 8 * d + 15
-
-
-def _compressed(values: Array, d: int) -> Array:
-    """Values on a log scale above a ceiling, so that steep walls do not swamp a valley's floor.
-
-    The ceiling rises quickly as the window fills, and so leaves the mean of skewed noise alone.
-    """
-    scaled, offset, scale = standardize(values)
-    lowest, fullness = scaled.min(), max(len(values) / _fewest(d), 1)
-    height = CEILING * fullness**2 * (quantile(scaled, 0.5) - lowest)
-    is_high = (scaled > lowest + height) & (height > 0)
-    compressed = values.copy()
-    heights = height * (1 + np.log((scaled[is_high] - lowest) / height))
-    compressed[is_high] = offset + scale * (lowest + heights)
-    return compressed
-
-
-def _set_apart(values: Array, d: int) -> Array:
-    """Which values lie above a jump that dwarfs the range of those below it."""
-    scaled = values / (np.abs(values).max() or 1)
-    ranked = np.sort(scaled)
-    ranges = ranked[:-1] - ranked[0]
-    jumps = (ranges > 0) & (np.diff(ranked) > JUMP * ranges)
-    jumps[: max(min(d + 2, len(values) // 2), len(values) // 5, 2)] = False
-    return scaled > (ranked[jumps.argmax()] if jumps.any() else np.inf)
 
 
 def _finite(levels: Array) -> Array:

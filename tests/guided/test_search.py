@@ -84,6 +84,23 @@ def test_a_settled_search_goes_on_to_find_a_deeper_narrower_well(rng):
     assert sum(bool(np.abs(x - 0.65).max() < 0.1) for x in answers) >= 4
 
 
+def test_a_saved_search_goes_on_exactly_with_rivals_at_work(rng, tmp_path):
+    def run(opt, noises):
+        for noise in noises:
+            x = opt.ask()
+            opt.tell(x, min(bowl(x), 0.1 + np.sum((x + 0.6) ** 2)) + noise)
+        return opt
+
+    noises = rng.normal(0, 0.01, 300)
+    unbroken = run(SingleObservationOptimizer(cube(2), seed=0), noises)
+    resumed = SingleObservationOptimizer(cube(2), seed=0)
+    for part in np.split(noises, 10):
+        run(resumed, part).save(tmp_path / "run.json")
+        resumed = SingleObservationOptimizer.load(tmp_path / "run.json")
+    assert resumed._search.memory["contest"]["basins"] > 0
+    np.testing.assert_array_equal(resumed.ask(5), unbroken.ask(5))
+
+
 def test_settles_on_one_of_several_equal_minima(rng):
     def wells(x):
         return (np.abs(x[0]) - 0.6) ** 2 + x[1] ** 2

@@ -12,6 +12,7 @@ from sosa_plugins.surface.basis import Basis
 from sosa_plugins.surface.ellipsoid import Ellipsoid
 from sosa_plugins.surface.noise import noise_share, repeats_prove_exact, trust
 from sosa_plugins.surface.regression import Surface, standardize
+from sosa_plugins.surface.window import compressed
 
 
 def fit(function, noise, n=300):
@@ -42,6 +43,13 @@ def test_a_lopsided_function_shows_misfit():
 
 def test_noise_proportional_to_the_value_is_recognized():
     assert fit(bowl, lambda truth: 0.2 * truth)[0].law.power >= 1.3
+
+
+def test_high_values_are_compressed_only_while_the_window_is_small():
+    values = np.random.default_rng(0).lognormal(size=1000)
+    few = compressed(values[:30], d=2)
+    assert few.max() < values[:30].max() and (few.argsort() == values[:30].argsort()).all()
+    assert (compressed(values, d=2) == values).all()
 
 
 def test_only_symmetric_outliers_lose_weight():
