@@ -16,8 +16,8 @@ STYLES = {
 
 def plot(scores: Scores, problems: Sequence[str], budgets: Sequence[int], path: Path) -> None:
     """Draw a panel for each split. A solver has a point only where it finished every problem."""
-    splits = by_split(problems)
-    figure = Figure(figsize=(2 + 4.2 * len(splits), 4.2), layout="constrained")
+    splits = {label: subset for label, subset in by_split(problems).items() if label != "all"}
+    figure = Figure(figsize=(2 + 3.6 * len(splits), 3.8), layout="constrained")
     panels = figure.subplots(1, len(splits), sharey=True, squeeze=False)[0]
     lines = {}
     for axes, (label, subset) in zip(panels, splits.items(), strict=True):
@@ -33,4 +33,4 @@ def plot(scores: Scores, problems: Sequence[str], budgets: Sequence[int], path: 
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("regret of the answer (lower is better)")
     figure.legend(lines.values(), lines.keys(), loc="outside right upper", frameon=False)
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=95)

@@ -1,6 +1,5 @@
 """Work out which runs are missing, make them and score their answers."""
 
-import time
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
@@ -46,17 +45,12 @@ def perform(run: Run) -> Iterator[store.Row]:
     problem = make(run.problem, run.seed)
     objective = Objective(problem, PROBLEMS[run.problem].group != "noise-free", run.seed)
     answers = SOLVERS[run.solver].solve(objective, run.seed)
-    granted, seconds = 0, 0.0
+    granted = 0
     for budget in run.budgets:
         objective.remaining += budget - granted
         granted = budget
-        started = time.process_time()
-        answer = next(answers)
-        seconds += time.process_time() - started
-        scores = _score(problem, answer)
-        yield store.Row(
-            run.problem, run.seed, budget, _versions(run.solver), round(seconds, 2), *scores
-        )
+        scores = _score(problem, next(answers))
+        yield store.Row(run.problem, run.seed, budget, _versions(run.solver), *scores)
 
 
 def execute(runs: Sequence[Run], directory: Path, jobs: int = 1) -> int:
@@ -67,7 +61,7 @@ def execute(runs: Sequence[Run], directory: Path, jobs: int = 1) -> int:
             store.save(directory, run.solver, rows)
         failures += not rows
         # No regret in the log: it would give away the held-out problems.
-        outcome = f"{rows[-1].seconds} s" if rows else "FAILED"
+        outcome = "done" if rows else "FAILED"
         label = f"{run.solver} {run.problem} seed {run.seed} to {run.budgets[-1]}"
         print(f"[{number}/{len(runs)}] {label}: {outcome}", flush=True)
     return failures

@@ -10,13 +10,12 @@ RESULTS = Path(__file__).with_name("results")
 
 
 class Row(NamedTuple):
-    """One answer, scored. `seconds` is the CPU time up to it, the objective's included."""
+    """One answer, scored."""
 
     problem: str
     seed: int
     budget: int
     versions: str
-    seconds: float
     regret: float
     true_value: float
     raw_regret: float | None = None

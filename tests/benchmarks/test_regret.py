@@ -46,7 +46,7 @@ def run(directory, options):
 
 def save(directory, solver, regrets, budget=50, **fields):
     rows = [
-        store.Row(problem, seed, budget, "", 0.0, regret, regret, **fields)
+        store.Row(problem, seed, budget, "", regret, regret, **fields)
         for problem, values in regrets.items()
         for seed, regret in enumerate(values)
     ]
