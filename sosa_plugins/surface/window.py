@@ -43,7 +43,7 @@ def left_behind(space: Space, everywhere: Array, here: Array) -> list[tuple[int,
         flags = counts >= FAIR_TRIAL
         flags[choices(here[:, column], size)] = flags[size] = False
         if flags.any():
-            columns.append((column, flags))
+            columns.append((int(column), flags))
     return columns
 
 
