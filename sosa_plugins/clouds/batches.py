@@ -16,44 +16,26 @@ from sosa_plugins.surface.noise import TWIN_DISTANCE
 RECENT = 20
 
 
-def leaders_batch(
-    cloud: Cloud,
-    landscape: Landscape,
-    region: Region,
-    observations: Observations,
-    rng: np.random.Generator,
-) -> Array:
-    """It grows with the history, so that the cost of fitting for each ask does not."""
-    size = max(3 + 2 * region.d // 5, len(observations) // 30, len(landscape.rows) // 8)
-    return _with_twin(cloud.sample(region, rng, size), cloud, landscape, region, observations, rng)
-
-
-def rivals_batch(
-    cloud: Cloud,
-    landscape: Landscape,
-    region: Region,
-    observations: Observations,
-    rng: np.random.Generator,
-) -> Array:
-    """It is small, since most rivals lose and the aim is to try many."""
-    asks = cloud.sample(region, rng, brief(region.d + 3, observations))
-    return _with_twin(asks, cloud, landscape, region, observations, rng)
-
-
 def brief(fewest: int, observations: Observations) -> int:
     """The size of a small batch: `fewest`, unless a long history makes so many fits dear."""
     return max(fewest, len(observations) // 100)
 
 
-def _with_twin(
-    asks: Array,
+def batch(
     cloud: Cloud,
     landscape: Landscape,
     region: Region,
     observations: Observations,
     rng: np.random.Generator,
+    is_rival: bool = False,
 ) -> Array:
-    """A twin of the luckiest recent point shows whether its residual was noise or structure."""
+    """A cloud's next asks. A rival's are few, since most rivals lose and the aim is to try many."""
+    if is_rival:
+        size = brief(region.d + 3, observations)
+    else:  # growing with the history, so that the cost of fitting for each ask does not
+        size = max(3 + 2 * region.d // 5, len(observations) // 30, len(landscape.rows) // 8)
+    asks = cloud.sample(region, rng, size)
+    # A twin of the luckiest recent point shows whether its residual was noise or structure.
     recent, numeric = landscape.rows[-RECENT:], region.space.numeric
     row = recent[landscape.objective.scores[-RECENT:].argmin()]
     point, ellipsoid = observations.points[row], cloud.ellipsoid(region)

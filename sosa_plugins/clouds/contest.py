@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sosa_plugins.checks import Array
-from sosa_plugins.clouds.batches import brief, leaders_batch, rivals_batch
+from sosa_plugins.clouds.batches import batch, brief
 from sosa_plugins.clouds.cloud import Cloud
 from sosa_plugins.clouds.heat import TOLERATED_MISFIT
 from sosa_plugins.clouds.settling import design_size, is_clearly_better, settle
@@ -87,7 +87,7 @@ class Contest:
         """A contest for the results so far, and its first asks."""
         leader, landscape = settle(None, 0, region, observations, observations.steering, rng)
         contest = cls(leader, np.empty((0, region.d + 1)), n_seen=len(observations))
-        return contest, leaders_batch(leader, landscape, region, observations, rng)
+        return contest, batch(leader, landscape, region, observations, rng)
 
     def next_asks(
         self, region: Region, observations: Observations, rng: np.random.Generator
@@ -105,7 +105,7 @@ class Contest:
             self.leader, self.n_seen, region, observations, observations.steering, rng
         )
         self.n_seen = len(observations)
-        asks = leaders_batch(self.leader, landscape, region, observations, rng)
+        asks = batch(self.leader, landscape, region, observations, rng)
         share = self._rivals_share(regret, len(observations) / design_size(region))
         self.credit = min(self.credit, 0) + len(asks) * share / (1 - share)
         return asks
@@ -150,11 +150,11 @@ class Contest:
             self.has_fine_basins |= leader.is_rugged
             self.rival = None if leader.is_rugged else leader
             self.leader, self.turns, self.n_seen = rival, 0, len(observations)
-            return leaders_batch(rival, landscape, region, observations, rng)
+            return batch(rival, landscape, region, observations, rng)
         is_alongside = _is_alongside(rival, leader, region)
         has_merged = is_alongside and _shares_categories(rival, leader, region)
         if not (has_merged or self._is_hopeless(before, rival, landscape, region)):
-            return rivals_batch(rival, landscape, region, observations, rng)
+            return batch(rival, landscape, region, observations, rng, is_rival=True)
         self.false_starts += has_merged
         self.rival, widths = None, rival.ellipsoid(region).widths
         if rival.is_rugged:
@@ -168,10 +168,10 @@ class Contest:
     def _is_hopeless(
         self, before: Cloud, rival: Cloud, landscape: Landscape, region: Region
     ) -> bool:
-        if self.turns > MOST_TURNS:
+        if self.turns < 2:
+            return False
+        if self.turns > MOST_TURNS or rival.is_rugged:
             return True
-        if self.turns < 2 or rival.is_rugged:
-            return self.turns >= 2
         stride = before.ellipsoid(region).distances(rival.ellipsoid(region).centre[None])[0]
         if stride > STRIDE and (self.turns == 2 or rival.value <= before.value):
             return False
