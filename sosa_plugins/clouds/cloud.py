@@ -140,11 +140,11 @@ class Cloud:
         ellipsoid = self.ellipsoid(region)
         ahead = Ellipsoid(ellipsoid.centre + self.drift, self.covariance)
         walked = walk(self.particles, ahead, landscape, temperature, region, rng, leader is None)
-        particles = one_basin(walked, landscape, HILL * temperature * d / 2, rng)
+        side = one_basin(walked, landscape, HILL * temperature * d / 2, rng)
+        particles = walked if side is None else side
         spots = particles[:, region.space.numeric]
-        origin, drift = (
-            (ellipsoid.centre, self.drift) if particles is walked else (spots.mean(0), 0)
-        )
+        # Dropping one side shifts the centre, but is no step along a path.
+        origin, drift = (ellipsoid.centre, self.drift) if side is None else (spots.mean(axis=0), 0)
         # A cloud on the move is stretched along its path, or it would shrink on a mere slope.
         fresh = _covariance(spots, about=origin)
         moved = Cloud(particles, (1 - RENEWAL) * self.covariance + RENEWAL * fresh, surface.prior)

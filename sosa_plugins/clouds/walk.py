@@ -71,21 +71,21 @@ def walk(
 
 def one_basin(
     particles: Array, landscape: Landscape, hill: float, rng: np.random.Generator
-) -> Array:
-    """The same particles or, if a `hill` divides them, those on the best one's side, resampled.
+) -> Array | None:
+    """The particles on the best one's side of a `hill`, resampled; None if none divides them.
 
     A cloud that straddles equally good minima would never shrink.
     """
     surface, numeric = landscape.objective, landscape.space.numeric
     if surface.misfit < TOLERATED_MISFIT:
-        return particles
+        return None
     terms, halfway = landscape.terms(particles), particles.copy()
     halfway[:, numeric] += particles[surface.mean(terms).argmin(), numeric]
     halfway[:, numeric] /= 2
     rises = landscape.terms(halfway) - terms
     is_beyond = surface.mean(rises) - surface.sd(rises) > hill
     if not 0.15 < is_beyond.mean() < 0.8:
-        return particles
+        return None
     kept = particles.copy()
     kept[is_beyond] = particles[rng.choice(np.flatnonzero(~is_beyond), is_beyond.sum())]
     return kept
