@@ -66,7 +66,7 @@ def _known_best(region: Region, observations: Observations) -> Estimate | None:
         return None
     rows = np.flatnonzero(feasible(observations) & ~np.isnan(observations.values))
     points, values = observations.points[rows], observations.values[rows]
-    if not len(rows) or not repeats_prove_exact(points, values):
+    if not repeats_prove_exact(points, values):
         return None
     lowest = float(values.min())
     # Another value may still come 3 times in n (the rule of three).

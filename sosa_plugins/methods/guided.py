@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +12,13 @@ from sosa_plugins.clouds.contest import Contest
 from sosa_plugins.clouds.settling import design_size
 from sosa_plugins.methods.base import Search
 from sosa_plugins.region import Region
+from sosa_plugins.surface.noise import agreed_values
 
 # The furthest that a point of the first design is drawn toward the middle.
 INWARD = 0.8
 MOST_TRIES = 20
+# On a grid that has shown no noise, this share of the asks are still repeats, in case it has some.
+RECHECKED = 0.1
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,11 @@ def _refit(search: Search) -> None:
 def _without_idle_repeats(asks: Array, search: Search) -> Array:
     """On a grid where repeats have always given the same value, move asks to untried points."""
     region, observations = search.region, search.observations
-    seen: dict[bytes, float] = {}
-    for point, value in zip(observations.points, observations.values.tolist(), strict=True):
-        if not math.isnan(value) and seen.setdefault(point.tobytes(), value) != value:
-            return asks
-    # Outcomes that take few values, such as 0 and 1, agree by chance.
-    if observations.n_complete - len(seen) < 2 or len(set(seen.values())) < 3:
+    is_known = ~np.isnan(observations.values)
+    seen = agreed_values(observations.points[is_known], observations.values[is_known])
+    # Outcomes that take few values, such as 0 and 1 or small counts, agree by chance.
+    repeats = observations.n_complete - len(seen)
+    if repeats < max(2, RECHECKED * observations.n_complete) or len(set(seen.values())) < 3:
         return asks
     for ask in asks:
         start = ask.copy()

@@ -91,11 +91,17 @@ def trust(scores: Array) -> Array:
     return np.minimum(1, max(np.sort(sizes)[-CAPPED:][0], 3 * scale) / np.maximum(sizes, scale))
 
 
-def repeats_prove_exact(points: Array, values: Array) -> bool:
-    """Whether repeated points have always given the same value, too often for chance."""
+def agreed_values(points: Array, values: Array) -> dict[bytes, float]:
+    """The one value of each distinct point; empty if any point has given two."""
     seen: dict[bytes, float] = {}
     pairs = zip(points, values.tolist(), strict=True)
-    if any(seen.setdefault(point.tobytes(), value) != value for point, value in pairs):
+    is_noisy = any(seen.setdefault(point.tobytes(), value) != value for point, value in pairs)
+    return {} if is_noisy else seen
+
+
+def repeats_prove_exact(points: Array, values: Array) -> bool:
+    """Whether repeated points have always given the same value, too often for chance."""
+    if not (seen := agreed_values(points, values)):
         return False
     # Outcomes that take few values, such as 0 and 1 or small counts, often agree by chance.
     _, counts = np.unique(list(seen.values()), return_counts=True)

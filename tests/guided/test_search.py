@@ -228,3 +228,12 @@ def test_a_grid_without_noise_is_searched_without_idle_repeats(seed):
     )
     assert len(set(map(tuple, result.x_iters))) == 25
     assert (result.x, result.fun) == ([2, 4], pytest.approx(1, abs=1e-3))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_grid_whose_first_repeats_agreed_by_chance_gets_repeats_again(seed, rng):
+    draws = iter(np.append(np.zeros(50), rng.normal(0, 3, 150)))
+    result = minimize(
+        lambda p: sum((k - 4) ** 2 for k in p) + next(draws), [Integer(0, 9)] * 3, 200, seed=seed
+    )
+    assert len(set(map(tuple, result.x_iters[100:]))) < 80
