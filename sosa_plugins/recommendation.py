@@ -17,6 +17,9 @@ from sosa_plugins.space import Point
 from sosa_plugins.surface.estimate import Estimate
 from sosa_plugins.surface.regression import standardize
 
+# How many of the observations nearest to the surface's best show the guard what the noise can do.
+NEIGHBOURS = 100
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recommendation:
@@ -63,10 +66,15 @@ class Average(NamedTuple):
     error: float
 
     @classmethod
-    def of(cls, values: Array, confidence: float = 0.95) -> Average:
+    def of(cls, search: Search, rows: Array, confidence: float = 0.95) -> Average:
+        everything = search.observations.values
+        values = everything[rows]
         if len(values) < 2:
             return cls(float(values[0]) if len(values) else 0.0, math.inf)
         _, mean, spread = standardize(values)
+        if not spread:  # Equal values may agree by chance: the rule of three, at any confidence.
+            span = float(np.nanmax(everything)) - float(np.nanmin(everything))
+            return cls(mean, min(-math.log(1 - confidence) / len(values), 1) * span)
         dof = len(values) - 1
         return cls(mean, spread / math.sqrt(dof) * float(stdtrit(dof, (1 + confidence) / 2)))
 
@@ -89,9 +97,9 @@ def slowed(search: Search) -> Recommendation:
     observations, row = search.observations, search.balls.slowed()
     assert row is not None
     members = search.balls.members(observations.points[row])
-    whole = Average.of(observations.values[members])
+    whole = Average.of(search, members)
     # The lowest of many averages is lucky, so the interval also takes in the martingale part.
-    later = _after(search, row, members, 0.95)
+    later = Average.of(search, _after(search, row, members))
     low = min(whole.mean - whole.error, later.mean - later.error)
     high = max(whole.mean + whole.error, later.mean + later.error)
     record, sign = observations.records[row], observations.sign
@@ -131,13 +139,26 @@ def _is_refuted(search: Search, best: Estimate) -> bool:
         return False
     if any(np.nansum(levels[theirs]) > 0 for levels in observations.measured.values()):
         return False
-    rival, own = _after(search, row, theirs, 0.999), Average.of(observations.values[ours], 0.999)
+    later = _after(search, row, theirs)
+    rival, own = Average.of(search, later, 0.999), Average.of(search, ours, 0.999)
     floor = own.mean - own.error if len(ours) > 1 else best.low
-    return rival.mean + rival.error < min(floor, best.high)
+    gap = min(floor, best.high) - rival.mean
+    return gap > rival.error and gap > _luck(search, best, len(later))
 
 
-def _after(search: Search, row: int, members: Array, confidence: float) -> Average:
-    """The average of the members that were asked after the centre."""
+def _luck(search: Search, best: Estimate, n: int) -> float:
+    """How far a mean of `n` values like those around `best` may fall short, at 99.9%.
+
+    A ball that happens to have missed the rare large values looks both good and sure of itself.
+    """
+    observations = search.observations
+    rows = np.flatnonzero(~np.isnan(observations.values))
+    distances = separation(search.region.space, observations.points[rows], best.point)
+    _, _, spread = standardize(observations.values[rows[np.argsort(distances)[:NEIGHBOURS]]])
+    return 3.3 * spread / math.sqrt(n)
+
+
+def _after(search: Search, row: int, members: Array) -> Array:
+    """The members that were asked after the centre."""
     numbers = search.observations.numbers
-    later = members[numbers[members] > numbers[row]]
-    return Average.of(search.observations.values[later], confidence)
+    return members[numbers[members] > numbers[row]]

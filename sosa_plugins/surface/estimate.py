@@ -52,7 +52,8 @@ def estimate(
     if not surface.scale:
         # After n equal values, another may still come 3 times in n (the rule of three).
         if {abs(lowest), abs(highest)} <= {0.0, 1.0}:
-            ends = (0.0, observations.sign)
+            # Zeros alone do not tell whether a success would be scored 1 or -1.
+            ends = (0.0,) if lowest or highest else (-1.0, 1.0)
             lowest, highest = min(lowest, *ends), max(highest, *ends)
         low, high = value + 3 / n * (lowest - value), value + 3 / n * (highest - value)
     high += 2 * landscape.shaved

@@ -14,6 +14,7 @@ POWERS = np.array([-0.5, 0, 0.4, 0.8, 1.3, 2, 3])
 USUAL_POWER = 0.7
 # One-sided outliers count in full, except that the largest few count as the next largest does.
 CAPPED = 5
+FEW_UNTIED = 11
 REACHES = np.array([1e3, 3, 2, 1.4, 1, 0.75])
 TWIN_DISTANCE = 0.04
 # Whitened distances at which to compare neighbours, and the confidence asked of each comparison.
@@ -73,6 +74,15 @@ def kurtosis(scores: Array) -> float:
     """3 for normal noise, and more when rare large values make up the variance."""
     squares = (scores / (np.abs(scores).max() or 1)) ** 2
     return float(np.mean(squares**2) / (np.mean(squares) ** 2 or 1))
+
+
+def is_mostly_tied(values: Array) -> bool:
+    """Whether all but a few values are equal, as when successes are rare.
+
+    Those few hold all that is known of the noise, so they must not be taken for outliers.
+    """
+    tied = int(np.unique(values, return_counts=True)[1].max())
+    return len(values) - tied <= min(tied, FEW_UNTIED)
 
 
 def trust(scores: Array) -> Array:

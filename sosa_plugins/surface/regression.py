@@ -7,7 +7,14 @@ from scipy.linalg import blas, lapack
 
 from sosa_plugins.checks import Array
 from sosa_plugins.surface.basis import GROUPS, Basis
-from sosa_plugins.surface.noise import REACHES, USUAL_POWER, NoiseLaw, quantile, trust
+from sosa_plugins.surface.noise import (
+    REACHES,
+    USUAL_POWER,
+    NoiseLaw,
+    is_mostly_tied,
+    quantile,
+    trust,
+)
 
 TYPICAL = np.array(list(GROUPS.values()))
 # The slope and the bowl are never switched off: the ellipsoid was centred with these same data, so
@@ -118,6 +125,7 @@ class Surface:
         targets, self.offset, self.scale = standardize(values)
         terms = basis.terms(points)
         distances, features = basis.distances(terms), basis.mix(terms)
+        steady = steady or is_mostly_tied(values)
         if prior is None:
             prior = np.append(TYPICAL, [0.2, USUAL_POWER, 2.0])
         # The observed values stand in for predictions in the first fit, which only finds the law.

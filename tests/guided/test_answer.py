@@ -43,7 +43,33 @@ def test_too_little_data_gives_an_infinite_interval(n):
 
 def test_a_run_of_zeros_does_not_prove_a_chance_of_zero():
     xs = np.random.default_rng(0).uniform(-1, 1, (15, 2))
-    assert told(xs, np.zeros(15)).recommend().interval == pytest.approx((0, 3 / 15))
+    assert told(xs, np.zeros(15)).recommend().interval == pytest.approx((-3 / 15, 3 / 15))
+
+
+@pytest.mark.parametrize("outcome", [1, -1])
+def test_a_run_of_successes_does_not_prove_a_certainty(outcome):
+    xs = np.random.default_rng(0).uniform(-1, 1, (15, 2))
+    interval = told(xs, np.full(15, outcome)).recommend().interval
+    assert sorted(np.abs(interval)) == pytest.approx([1 - 3 / 15, 1])
+
+
+@pytest.mark.parametrize("successes", [1, 2, 4])
+@pytest.mark.parametrize("seed", range(4))
+def test_rare_successes_are_not_taken_for_outliers(successes, seed):
+    xs = np.random.default_rng(seed).uniform(-1, 1, (30, 2))
+    low, high = (
+        told(xs, 1.0 * (np.arange(30) < successes), direction="maximize").recommend().interval
+    )
+    assert high - low > 0.1
+    assert high > successes / 30
+
+
+def test_a_ball_of_equal_values_does_not_prove_its_mean():
+    xs = np.array([[0.5, 0.5]] * 6 + [[-0.5, -0.5]] * 6)
+    answer = told(xs, [0] * 6 + [0, 10] * 3).recommend(rule="slowed")
+    assert answer.value == 0
+    # The five that came after the centre could all miss a 10 that has a chance of 45%.
+    assert answer.interval[1] > 10 * (1 - 0.05 ** (1 / 5))
 
 
 def test_maximizing_mirrors_minimizing():
@@ -85,6 +111,16 @@ def test_the_ball_averages_overrule_a_surface_that_is_clearly_wrong():
     wrong, right = (Estimate(np.array([unit]), 0.5, 0.4, 0.6, 9) for unit in (0.05, 0.65))
     assert guarded(search, wrong).rule == "slowed"
     assert guarded(search, right).rule == "surface"
+
+
+def test_a_ball_that_missed_the_rare_large_values_does_not_trip_the_guard():
+    rng = np.random.default_rng(0)
+    xs = np.vstack([rng.uniform(-1, 1, (500, 1)), rng.normal(0.3, 0.05, (500, 1))])
+    is_spike = (rng.random(1000) < 0.15) & (xs[:, 0] > -0.85)
+    optimizer = told(xs, bowl(xs) / 10 + rng.normal(0, 0.01, 1000) + 20 * is_spike, [(-1, 1)])
+    assert optimizer.recommend(rule="slowed").value < 0.2
+    # The mean is 3 almost everywhere, and so few values without a spike are no proof of better.
+    assert guarded(optimizer._search, Estimate(np.array([0.65]), 3, 2.5, 3.5, 99)).rule == "surface"
 
 
 def test_a_noisy_constraint_is_likely_met():
