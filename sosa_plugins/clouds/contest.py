@@ -12,6 +12,7 @@ from sosa_plugins.checks import Array
 from sosa_plugins.clouds.batches import batch, brief
 from sosa_plugins.clouds.cloud import Cloud
 from sosa_plugins.clouds.heat import TOLERATED_MISFIT
+from sosa_plugins.clouds.overview import Overview, can_map
 from sosa_plugins.clouds.settling import design_size, is_clearly_better, settle
 from sosa_plugins.clouds.sites import far_site, find_site, scouts
 from sosa_plugins.observations import Observations
@@ -31,6 +32,10 @@ MOST_TURNS = 15
 # A rival that moves this far in a turn, in its own whitened distance, is still on its way down.
 STRIDE = 0.35
 WIDEST = 0.1
+# At this age an overview may send as many scouts as the leader has asks; later, fewer.
+MAPPING = 16
+# The nth ask gains the leader about 1 / n of its regret, so a scout needs this chance over n.
+LONG_SHOT = 0.5
 
 
 @dataclass
@@ -106,8 +111,24 @@ class Contest:
         )
         self.n_seen = len(observations)
         asks = batch(self.leader, landscape, region, observations, rng)
-        share = self._rivals_share(regret, len(observations) / design_size(region))
+        age = len(observations) / design_size(region)
+        share = self._rivals_share(regret, age)
         self.credit = min(self.credit, 0) + len(asks) * share / (1 - share)
+        if share and can_map(region, observations):
+            most = math.ceil(len(asks) * MAPPING / age)
+            asks = rng.permutation(np.vstack([asks, self._map(most, region, observations, rng)]))
+        return asks
+
+    def _map(
+        self, most: int, region: Region, observations: Observations, rng: np.random.Generator
+    ) -> Array:
+        """The first asks of a rival where an overview finds better ground, or its `most` scouts."""
+        overview, rival = Overview(self.leader, region, observations), self.rival
+        is_rising = rival and rival.value < self.leader.value and self.turns < 4
+        if is_rising or not (site := overview.better_site()):
+            return overview.scouts(rng, most, LONG_SHOT / len(observations))
+        asks = self._start_rival(*site, region, observations, rng)
+        self.credit = max(self.credit, 2 * len(asks))
         return asks
 
     def _rivals_share(self, regret: float, age: float) -> float:
@@ -205,8 +226,18 @@ class Contest:
         if point is None:
             return None
         self._visit(point, 2 * width * math.sqrt(d))
+        return self._start_rival(point, width, region, observations, rng)
+
+    def _start_rival(
+        self,
+        point: Array,
+        width: float,
+        region: Region,
+        observations: Observations,
+        rng: np.random.Generator,
+    ) -> Array:
         self.rival, self.turns = Cloud.around(point[None], width, region, rng), 0
-        return self.rival.sample(region, rng, brief(d + 6, observations))
+        return self.rival.sample(region, rng, brief(region.d + 6, observations))
 
     def _visit(self, point: Array, radius: float) -> None:
         self.visited = np.vstack([self.visited, np.append(point, radius)])
