@@ -49,8 +49,8 @@ class Overview:
         # A rugged leader's residuals are mostly the very detail that is mapped here.
         noise = leader.noise / (scale or 1) * (0.3 if leader.is_rugged else 1)
         doubt = (2 * leader.regret + leader.error) / (scale or 1)
-        unit = max(float(quantile(heights, 0.75)), noise, 1e-12)
-        heights /= unit
+        unit = max(float(quantile(np.abs(heights), 0.75)), noise, 1e-12)
+        heights = np.maximum(heights / unit, -1)
         heights[heights > 1] = 1 + np.log(heights[heights > 1])
         self._noise, self._goal = max(noise / unit, 0.01), -max(doubt / unit, LEAST_GAIN)
         self._process = Process(cells, heights, counts, self._noise)
@@ -67,7 +67,7 @@ class Overview:
     def scouts(self, rng: np.random.Generator, most: int, least_chance: float) -> Array:
         """The points of most expected improvement, while they have `least_chance` of any."""
         process, points = self._process, self._candidates(rng)
-        means, variances, links = process.posterior(self._region.space.snap(points))
+        means, variances, links = process.posterior(points)
         # Doubt is greatest at the bounds, but a scout there has less ground around it to report on.
         worth = np.minimum(0.3 + np.minimum(points, 1 - points) / 0.15, 1).prod(axis=1)
         chosen = []
@@ -92,7 +92,7 @@ class Overview:
         starts = rng.choice(best, CANDIDATES)
         lengths = min(self._process.length, 0.3) * rng.random((CANDIDATES, 1))
         near = reflect(starts + lengths * rng.standard_normal(starts.shape))
-        return self._elsewhere(np.vstack([uniform, near]))
+        return self._elsewhere(self._region.space.snap(np.vstack([uniform, near])))
 
     def _elsewhere(self, points: Array) -> Array:
         """The feasible points that the leader's own fit does not already speak for."""

@@ -6,11 +6,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import gammaincinv, stdtrit
 
 from sosa_plugins.checks import Array
 from sosa_plugins.observations import Observations
 from sosa_plugins.surface.landscape import Landscape
+from sosa_plugins.surface.regression import standardize
+
+# A value this many noise deviations below the estimate is a windfall.
+WINDFALL = 6
 
 
 class Estimate(NamedTuple):
@@ -56,6 +60,7 @@ def estimate(
             ends = (0.0,) if lowest or highest else (-1.0, 1.0)
             lowest, highest = min(lowest, *ends), max(highest, *ends)
         low, high = value + 3 / n * (lowest - value), value + 3 / n * (highest - value)
+    low = min(low, value - _windfalls(value, landscape, observations))
     high += 2 * landscape.shaved
     if len(landscape.unplaced):
         high += (len(landscape.unplaced) + 2) / n * (float(landscape.unplaced.max()) - value)
@@ -68,3 +73,19 @@ def estimate(
     if len(known) < d + 4 or not low <= high:
         low, high = -math.inf, math.inf
     return Estimate(point, value, min(low, value), max(high, value), n)
+
+
+def _windfalls(value: float, landscape: Landscape, observations: Observations) -> float:
+    """The most that rare low values may take off the mean, at their rate in the whole history.
+
+    The close fit may hold none of them, or take the few it has for outliers.
+    """
+    surface, rows = landscape.objective, observations.eligible_rows()
+    # Past a measured constraint, or before the space changed, values can be low for a reason.
+    rows = rows[observations.numbers[rows] >= landscape.activity.since]
+    values = observations.values[rows]
+    lows = values[values < value - WINDFALL * surface.scale * surface.noise]
+    if not len(lows) or observations.measured:
+        return 0.0
+    most = float(gammaincinv(len(lows) + 1, 0.975))  # the upper limit of a Poisson count
+    return min(most / len(rows), 1) * (value - standardize(lows)[1])

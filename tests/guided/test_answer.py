@@ -64,6 +64,17 @@ def test_rare_successes_are_not_taken_for_outliers(successes, seed):
     assert high > successes / 30
 
 
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+def test_rare_windfalls_seen_elsewhere_widen_the_interval(direction):
+    rng, sign = np.random.default_rng(0), 1 if direction == "minimize" else -1
+    optimizer = SingleObservationOptimizer([(-1, 1)], direction=direction, seed=0)
+    for number in range(100):  # one result in 25 is a windfall, and they all came early
+        x = optimizer.ask()
+        optimizer.tell(x, sign * (bowl(x) + rng.normal(0, 0.01) - 5 * (number in (2, 5, 8, 11))))
+    answer = optimizer.recommend()
+    assert answer.interval[0] < sign * (bowl(answer.x) - 5 / 25) < answer.interval[1]
+
+
 def test_a_ball_of_equal_values_does_not_prove_its_mean():
     xs = np.array([[0.5, 0.5]] * 6 + [[-0.5, -0.5]] * 6)
     answer = told(xs, [0] * 6 + [0, 10] * 3).recommend(rule="slowed")

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint
 
-from sosa_plugins import Categorical, Real, SingleObservationOptimizer, minimize
+from sosa_plugins import Categorical, Integer, Real, SingleObservationOptimizer, minimize
 from sosa_plugins.clouds.cloud import Cloud
 from sosa_plugins.clouds.overview import Overview, can_map
 
@@ -70,6 +70,15 @@ def test_scouts_are_feasible_whatever_the_scale_and_the_failures(power, n, faili
     assert scouts.shape == (5, 2)
     assert (scouts >= 0).all()
     assert (scouts.sum(axis=1) <= 1.2).all()
+
+
+def test_many_scouts_on_a_coarse_grid_land_on_it():
+    xs = [[k, x] for k in (0, 1) for x in np.linspace(0, 1, 15)]
+    space = [Integer(0, 3), Real(0, 1)]
+    coarse = overview(xs, [k + np.sin(9 * x) + 1 for k, x in xs], space=space)
+    scouts = coarse.scouts(np.random.default_rng(0), 100, 0)
+    assert len(scouts) == 100
+    assert set(scouts[:, 0]) <= {0.125, 0.375, 0.625, 0.875}
 
 
 def test_only_a_few_numeric_parameters_are_mapped():
