@@ -44,7 +44,7 @@ class Landscape:
     n_inside : int
         How many of them lie in the ellipsoid proper.
     unplaced : ndarray
-        Huge values amid the good ones, too few to place. They may yet prove to be noise.
+        Huge values amid the good ones, that belong to no known place. They may be noise.
     shaved : float
         What compressing high values took from the mean of the central ones. It too may be noise.
     """
@@ -112,6 +112,9 @@ class Landscape:
         predicted = Surface(self.basis, points, 1.0 * apart, steady=True).held_out()
         outranked = np.searchsorted(np.sort(predicted[~apart]), predicted[apart])
         is_a_place = outranked.mean() > 0.85 * np.count_nonzero(~apart)
+        strays = values[apart][outranked < 0.6 * np.count_nonzero(~apart)]
+        if is_a_place and len(strays) > 1:  # spikes among the good values, beside a bad region
+            self.unplaced = strays
         return apart & is_a_place
 
     def _excess_failure(self, points: Array, failed: Array) -> Array | None:

@@ -45,13 +45,18 @@ class NoiseLaw(NamedTuple):
         return growth * (1 + (distances / self.reach) ** 6)
 
     @classmethod
-    def fit(cls, fitted: Array, residuals: Array, freedom: Array, distances: Array) -> NoiseLaw:
-        """The likeliest law on a grid; `freedom` is the share of each residual left unfitted."""
+    def fit(
+        cls, fitted: Array, residuals: Array, freedom: Array, distances: Array, step: float
+    ) -> NoiseLaw:
+        """The likeliest law on a grid; `freedom` is the share of each residual left unfitted.
+
+        Among values that come in a `step`, a finer knee would take ties for certainty.
+        """
         low = quantile(fitted, 0.03)
         heights = np.maximum(fitted - low, 0)
         # Differences in the prediction that are small beside the noise say nothing about it.
         faintest = np.sqrt(np.mean(residuals[heights <= quantile(heights, 0.3)] ** 2)) / 2
-        knees = np.maximum(quantile(heights, [0.12, 0.3, 0.6]), max(faintest, 1e-12))
+        knees = np.maximum(quantile(heights, [0.12, 0.3, 0.6]), max(faintest, step, 1e-12))
         growths = (POWERS[:, None, None] * np.log1p(heights / knees[:, None])).reshape(
             -1, len(fitted)
         )
@@ -83,6 +88,13 @@ def is_mostly_tied(values: Array) -> bool:
     """
     tied = int(np.unique(values, return_counts=True)[1].max())
     return len(values) - tied <= min(tied, FEW_UNTIED)
+
+
+def grain(values: Array) -> float:
+    """The step up from the lowest value, if a good share are tied there as counts are; else 0."""
+    distinct, counts = np.unique(values, return_counts=True)
+    is_grainy = len(distinct) > 1 and counts[0] >= max(len(values) / 5, 3)
+    return float(distinct[1] - distinct[0]) if is_grainy else 0.0
 
 
 def trust(scores: Array) -> Array:

@@ -11,6 +11,7 @@ from sosa_plugins.surface.noise import (
     REACHES,
     USUAL_POWER,
     NoiseLaw,
+    grain,
     is_mostly_tied,
     quantile,
     trust,
@@ -135,14 +136,17 @@ class Surface:
         shapes, trusted = law.shape(targets, distances), np.ones(len(targets))
         fit = Ridge(features, basis.groups, targets, 1 / shapes, prior[:-2], 3 if steady else 1)
         self._freedom = freedom = fit.freedom()
+        step = grain(targets)
         for _ in range(0 if steady or not self.scale else MOST_REWEIGHTINGS):
             # Each value is left out of its own prediction, or lucky ones would weigh more.
             fitted = targets - fit.residuals / np.maximum(freedom, 0.3)
-            law = NoiseLaw.fit(fitted, fit.residuals * np.sqrt(trusted), freedom, distances)
+            law = NoiseLaw.fit(fitted, fit.residuals * np.sqrt(trusted), freedom, distances, step)
             before = trusted
             trusted = trust(fit.residuals / np.sqrt(law.shape(fitted, distances) * freedom))
             if (trusted / before).min() < 0.8:
-                law = NoiseLaw.fit(fitted, fit.residuals * np.sqrt(trusted), freedom, distances)
+                law = NoiseLaw.fit(
+                    fitted, fit.residuals * np.sqrt(trusted), freedom, distances, step
+                )
             shapes = law.shape(fitted, distances)
             variances = _carried(fit, targets, trusted / shapes, freedom)
             fit = Ridge(features, basis.groups, targets, trusted / shapes, variances, 2)

@@ -75,6 +75,31 @@ def test_rare_windfalls_seen_elsewhere_widen_the_interval(direction):
     assert answer.interval[0] < sign * (bowl(answer.x) - 5 / 25) < answer.interval[1]
 
 
+def test_counts_that_are_mostly_zero_do_not_prove_a_mean_of_zero():
+    def mean(x):
+        return 0.01 + 20 * bowl(x) ** 2
+
+    widths, covered = [], 0
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        result = minimize(lambda x, rng=rng: rng.poisson(mean(x)), [(-1, 1)] * 3, 200, seed=seed)
+        low, high = result.interval
+        widths.append(high - low)
+        covered += low < mean(result.x) < high
+    assert covered >= 7
+    assert np.median(widths) < 0.4  # the large counts further out do not set the noise here
+
+
+def test_spikes_are_not_written_off_along_with_a_bad_category():
+    rng = np.random.default_rng(0)
+    kinds = rng.choice(["good", "bad"], 300, p=[0.7, 0.3])
+    ys = rng.normal(0, 0.01, 300) + 2 * (kinds == "bad") + 5 * (rng.random(300) < 0.04)
+    space = [Categorical(["good", "bad"])]
+    answer = told([[kind] for kind in kinds.tolist()], ys, space).recommend()
+    assert answer.x == ["good"]
+    assert answer.interval[0] < 5 * 0.04 < answer.interval[1]
+
+
 def test_a_ball_of_equal_values_does_not_prove_its_mean():
     xs = np.array([[0.5, 0.5]] * 6 + [[-0.5, -0.5]] * 6)
     answer = told(xs, [0] * 6 + [0, 10] * 3).recommend(rule="slowed")
