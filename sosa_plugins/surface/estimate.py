@@ -80,12 +80,14 @@ def _windfalls(value: float, landscape: Landscape, observations: Observations) -
 
     The close fit may hold none of them, or take the few it has for outliers.
     """
-    surface, rows = landscape.objective, observations.eligible_rows()
     # Past a measured constraint, or before the space changed, values can be low for a reason.
+    if observations.measured:
+        return 0.0
+    surface, rows = landscape.objective, observations.eligible_rows()
     rows = rows[observations.numbers[rows] >= landscape.activity.since]
     values = observations.values[rows]
     lows = values[values < value - WINDFALL * surface.scale * surface.noise]
-    if not len(lows) or observations.measured:
+    if not len(lows):
         return 0.0
     most = float(gammaincinv(len(lows) + 1, 0.975))  # the upper limit of a Poisson count
     return min(most / len(rows), 1) * (value - standardize(lows)[1])

@@ -14,6 +14,7 @@ POWERS = np.array([-0.5, 0, 0.4, 0.8, 1.3, 2, 3])
 USUAL_POWER = 0.7
 # One-sided outliers count in full, except that the largest few count as the next largest does.
 CAPPED = 5
+# Among equal values, up to this many others are too few to fit a noise law to.
 FEW_UNTIED = 11
 REACHES = np.array([1e3, 3, 2, 1.4, 1, 0.75])
 TWIN_DISTANCE = 0.04

@@ -21,11 +21,11 @@ def history(xs, ys, space=((0, 1), (0, 1)), **options):
     return optimizer._search.region, optimizer._search.observations
 
 
-def overview(xs, ys, value=0.0, scale=1.0, **options):
+def overview(xs, ys, scale=1.0, **options):
     """The overview for a leader that has settled at HOME."""
     region, observations = history(xs, ys, **options)
     leader = Cloud.around(HOME[None], 0.02, region, np.random.default_rng(0))
-    leader = replace(leader, value=value, error=0.0, regret=0.0, noise=0.02 * scale)
+    leader = replace(leader, value=0.0, error=0.0, regret=0.0, noise=0.02 * scale)
     return Overview(leader, region, observations)
 
 
