@@ -1,0 +1,41 @@
+"""The tasks, by name. In each family, every third in alphabetical order is held out."""
+
+from functools import cache
+from typing import NamedTuple
+
+from benchmarks.real.tasks.emulated import Emulated, Source
+from benchmarks.real.tasks.laboratory import EXPERIMENTS
+from benchmarks.real.tasks.tables import DATA_SETS, Table
+from benchmarks.real.tasks.task import Task
+
+__all__ = ["SOURCES", "SPLITS", "TASKS", "Task", "make", "names"]
+
+SPLITS = ("development", "held-out")
+SOURCES: dict[str, Source] = {**EXPERIMENTS}
+FAMILIES = {**DATA_SETS, "laboratory": EXPERIMENTS}
+
+
+class Entry(NamedTuple):
+    family: str
+    split: str
+
+
+TASKS = {
+    name: Entry(family, SPLITS[position % 3 == 2])
+    for family, members in FAMILIES.items()
+    for position, name in enumerate(sorted(members))
+}
+
+
+def names(split: str) -> list[str]:
+    """The tasks of one split, or of "all"."""
+    return [name for name, entry in TASKS.items() if split in (entry.split, "all")]
+
+
+@cache
+def make(name: str) -> Task:
+    if name not in TASKS:
+        raise ValueError(f"there is no task {name!r}; the tasks are {', '.join(TASKS)}")
+    if name in SOURCES:
+        return Emulated.load(name, SOURCES[name])
+    return Table(TASKS[name].family, name)

@@ -1,0 +1,69 @@
+"""Tuning tables from `simple-hpo-bench`, which hold a few training runs of every configuration.
+
+HPOLib is by Klein and Hutter (2019), HPOBench by Eggensperger et al. (2021), and NAS-Bench-201 by
+Dong and Yang (2020).
+"""
+
+import statistics
+
+import numpy as np
+from optuna.distributions import CategoricalDistribution, IntDistribution
+
+from benchmarks.real.tasks.space import Params, Space
+from benchmarks.real.tasks.task import Task
+
+DATA_SETS = {
+    "hpolib": [
+        "naval_propulsion",
+        "parkinsons_telemonitoring",
+        "protein_structure",
+        "slice_localization",
+    ],
+    "hpobench": ["australian", "blood_transfusion", "car", "credit_g", "kc1", "phoneme"],
+    "nasbench": ["cifar10", "cifar100", "imagenet"],
+}
+
+
+class Table(Task):
+    """One evaluation draws one of the stored runs.
+
+    Users write a list of numbers in two ways, so the data sets of a family take turns: the first
+    offers each list as categories, the second as an index into it, and so on.
+    """
+
+    def __init__(self, family: str, data_set: str) -> None:
+        from hpo_benchmarks import HPOBench, HPOLib, NASBench201
+
+        source = {"hpolib": HPOLib, "hpobench": HPOBench, "nasbench": NASBench201}[family](data_set)
+        ((self._metric, direction),) = source.directions.items()
+        self._sign = 1 if direction == "minimize" else -1
+        self._rows = source._dataset  # The public call gives one run at random, never their mean.
+        by_index = DATA_SETS[family].index(data_set) % 2 == 1
+        self.space = Space(
+            {
+                name: IntDistribution(0, len(choices) - 1)
+                if by_index and source.param_types[name] is not str
+                else CategoricalDistribution(choices)
+                for name, choices in source.search_space.items()
+            }
+        )
+        means = [self._sign * statistics.fmean(row[self._metric]) for row in self._rows.values()]
+        self.minimum, self.median = min(means), statistics.median(means)
+
+    def stored(self, params: Params, metric: str) -> list[float]:
+        """One metric of each stored run, such as "model_size"."""
+        positions = (
+            int(each.to_internal_repr(params[name]))
+            for name, each in self.space.distributions.items()
+        )
+        return self._rows["".join(map(str, positions))][metric]
+
+    def observe(self, params: Params, rng: np.random.Generator) -> float:
+        runs = self.stored(params, self._metric)
+        return self._sign * runs[rng.integers(len(runs))]
+
+    def true_value(self, params: Params) -> float:
+        return self._sign * statistics.fmean(self.stored(params, self._metric))
+
+    def noise_sd(self, params: Params) -> float:
+        return statistics.pstdev(self.stored(params, self._metric))
