@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
-from sosa_plugins.dimensions import Categorical, Integer, Real
-from sosa_plugins.loop import minimize
+from sosa_plugins.answer.recommendation import Recommendation
+from sosa_plugins.domain.dimensions import Categorical, Integer, Real
+from sosa_plugins.driver.loop import minimize
 from sosa_plugins.optimizer import SingleObservationOptimizer
-from sosa_plugins.recommendation import Recommendation
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Categorical",
     "Integer",
@@ -18,6 +19,11 @@ __all__ = [
     "SingleObservationOptimizer",
     "minimize",
 ]
+
+# Pickles of release 0.1 name the modules in which these classes then stood.
+sys.modules["sosa_plugins.dimensions"] = sys.modules["sosa_plugins.domain.dimensions"]
+sys.modules["sosa_plugins.observations"] = sys.modules["sosa_plugins.history.observations"]
+sys.modules["sosa_plugins.recommendation"] = sys.modules["sosa_plugins.answer.recommendation"]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,21 +8,24 @@ from typing import Any, Literal, Self, overload
 
 import numpy as np
 
-from sosa_plugins import display, methods, recommendation, recording, saving, tables
+from sosa_plugins import methods
+from sosa_plugins._utils.checks import SeedLike, as_flag, as_seed, as_whole
+from sosa_plugins._utils.limits import MOST_ASKED_AT_ONCE
+from sosa_plugins.answer import recommendation
+from sosa_plugins.answer.model import Model
+from sosa_plugins.answer.recommendation import Recommendation
+from sosa_plugins.answer.summary import Summary
 from sosa_plugins.balls import Balls, BallStatistics
-from sosa_plugins.checks import SeedLike, as_flag, as_seed, as_whole
-from sosa_plugins.constraints import ConstraintsLike
-from sosa_plugins.dimensions import Dimension
-from sosa_plugins.limits import MOST_ASKED_AT_ONCE
+from sosa_plugins.balls.schedule import Schedule
+from sosa_plugins.domain.constraints import ConstraintsLike
+from sosa_plugins.domain.dimensions import Dimension
+from sosa_plugins.domain.region import Region
+from sosa_plugins.domain.space import Located, Point, Space, SpaceLike
+from sosa_plugins.history import matching, recording
+from sosa_plugins.history.observations import Observation, Observations
+from sosa_plugins.history.pending import Pending
+from sosa_plugins.io import display, files, frames, saved
 from sosa_plugins.methods import Method, Search
-from sosa_plugins.model import Model
-from sosa_plugins.observations import Observation, Observations
-from sosa_plugins.pending import Pending
-from sosa_plugins.recommendation import Recommendation
-from sosa_plugins.region import Region
-from sosa_plugins.schedule import Schedule
-from sosa_plugins.space import Located, Point, Space, SpaceLike
-from sosa_plugins.told import as_results, repeatable
 
 
 class SingleObservationOptimizer:
@@ -136,7 +139,7 @@ class SingleObservationOptimizer:
                 return [self._ask(pending.next_number) for _ in range(count)]
             if number is None:
                 return self._ask(pending.next_number)
-            number = recording.untold(self._search, number)
+            number = matching.untold(self._search, number)
             self._search.rng = np.random.default_rng([self._seed, 1, number])
             return self._ask(number)
 
@@ -181,12 +184,9 @@ class SingleObservationOptimizer:
             Constraints that came out of the evaluation, possibly noisy; for a batch, a list of
             them. A point is feasible where the mean of each is at most 0.
         """
-        x, y = repeatable(x), repeatable(y)
         with self._lock:
             self._model = None
-            recording.tell(
-                self._search, lambda: as_results(self._space, x, y, partial, measured), number
-            )
+            recording.tell(self._search, x, y, number, partial=partial, measured=measured)
 
     def recommend(
         self, rule: Literal["surface", "slowed"] = "surface", *, evaluated: bool = False
@@ -236,17 +236,17 @@ class SingleObservationOptimizer:
         It has a column for each parameter, then "value" and "failed"; "partial" and
         "measured:<name>" follow if any result has them. The index is the order of asking.
         """
-        return tables.to_dataframe(self._space, self.history)
+        return frames.to_dataframe(self._space, self.history)
 
-    def save(self, path: saving.PathLike) -> None:
+    def save(self, path: files.PathLike) -> None:
         """Write the run to a JSON file. A crash while writing leaves the old file as it was."""
         with self._lock:
-            saving.write(path, saving.Writer(self).text())
+            files.write(path, saved.Writer(self._settings, self._search).text())
 
     @classmethod
     def load(
         cls,
-        path: saving.PathLike,
+        path: files.PathLike,
         *,
         constraints: ConstraintsLike = (),
         method: str | Method | None = None,
@@ -270,10 +270,10 @@ class SingleObservationOptimizer:
         ValueError
             Naming the cause, if the file is damaged, foreign or newer, or an argument is missing.
         """
-        optimizer, data = cls.__new__(cls), saving.read(path)
-        with saving.reading(f"cannot load {path}"):
+        optimizer, data = cls.__new__(cls), files.read(path)
+        with saved.reading(f"cannot load {path}"):
             passed = {"space": space, "method": method, "constraints": constraints}
-            saving.restore(optimizer, saving.parse(data), **passed)
+            optimizer._restore(saved.parse(data), **passed)
         return optimizer
 
     @property
@@ -317,16 +317,27 @@ class SingleObservationOptimizer:
         """An optimizer with the same settings and no history."""
         return SingleObservationOptimizer(**self._settings)
 
+    def _restore(self, document: dict[str, Any], **passed: Any) -> None:
+        """Become the document's run. `passed` holds `space`, `method` and `constraints`."""
+        SingleObservationOptimizer.__init__(self, **saved.read_settings(document, **passed))
+        saved.restore(document, self._search, self._method)
+
+    def _summary(self) -> Summary:
+        with self._lock:
+            return display.run_summary(type(self).__name__, self._settings, self._search)
+
     def __repr__(self) -> str:
-        return display.run_summary(self).text()
+        return self._summary().text()
 
     def _repr_html_(self) -> str:
-        return display.run_summary(self).html()
+        return self._summary().html()
 
     # A pickle holds the file's text, so that it too keeps opening in later releases.
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"text": saving.Writer(self).text(), "passed": saving.unstored(self)}
+        with self._lock:
+            text = saved.Writer(self._settings, self._search).text()
+        return {"text": text, "passed": saved.unstored(self._settings, self._space)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        saving.restore(self, saving.parse(state["text"]), **state["passed"])
+        self._restore(saved.parse(state["text"]), **state["passed"])

@@ -14,7 +14,7 @@ from sosa_optuna.distributions import fit
 from sosa_optuna.mirror import Mirror
 from sosa_optuna.trials import all_trials, find
 from sosa_plugins import Recommendation, SingleObservationOptimizer
-from sosa_plugins.display import answer_summary
+from sosa_plugins.answer import answer_summary
 
 USER_ATTRIBUTE = "sosa_recommendation"
 

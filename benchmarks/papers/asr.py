@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from benchmarks.papers.diagnostics import checkpoints, noise
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 
 B, C, DELTA, T = 1.1, 0.5, 0.01, 0.01
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.papers.experiment import Results, mean_and_error, save_picture, table
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 
 NAMES = ("estimate", "true value", "observations in the estimate", "their mean noise")
 # The shares of the budget at which they are taken.

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 
 GUIDED = "guided"
 

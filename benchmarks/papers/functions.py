@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 
 
 def sphere(x: Array) -> float:

@@ -15,7 +15,7 @@ from benchmarks.papers.experiment import (
 )
 from benchmarks.papers.functions import sphere, unit_vector
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods import IHR
 
 TARGET = 0.1  # r / q

@@ -8,7 +8,7 @@ from benchmarks.papers import diagnostics
 from benchmarks.papers.experiment import GUIDED, Experiment, Results, noise_source
 from benchmarks.papers.functions import sphere, unit_vector
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods import HR, IHR
 
 D, BUDGET = 10, 10_000

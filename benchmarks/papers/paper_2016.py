@@ -19,7 +19,7 @@ from benchmarks.papers.experiment import (
     table,
 )
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods import SOPS, Search
 
 BUDGET, N_CHECKPOINTS, DELTA = 1000, 20, 0.1

@@ -19,7 +19,7 @@ from benchmarks.papers.experiment import (
     table,
 )
 from sosa_plugins import Integer, SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods import CMAES, PSO, Annealing, Particles
 
 # The paper's tables judge its runs of 5,000 evaluations at their halfway point.

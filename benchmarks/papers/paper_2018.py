@@ -11,11 +11,11 @@ from benchmarks.papers import diagnostics, functions
 from benchmarks.papers.asr import ASR
 from benchmarks.papers.experiment import GUIDED, Experiment, Results, noise_source, table
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.region import Region
+from sosa_plugins.domain.space import Space
 from sosa_plugins.methods import AP, IHR
 from sosa_plugins.methods.moves import box_move
-from sosa_plugins.region import Region
-from sosa_plugins.space import Space
 
 D, BETA = 10, 0.009
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods.averaging import Averaging
 from sosa_plugins.methods.base import Search
 from sosa_plugins.methods.moves import box_move

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sosa_plugins.checks import Array, as_finite, as_whole
+from sosa_plugins._utils.checks import Array, as_finite, as_whole
+from sosa_plugins.balls.schedule import Schedule
 from sosa_plugins.methods.base import Search
-from sosa_plugins.schedule import Schedule
 
 NO_ROW = -1
 

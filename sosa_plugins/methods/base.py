@@ -7,11 +7,11 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.balls import Balls
-from sosa_plugins.checks import Array
-from sosa_plugins.observations import Observations
-from sosa_plugins.pending import Pending
-from sosa_plugins.region import Region
+from sosa_plugins.domain.region import Region
+from sosa_plugins.history.observations import Observations
+from sosa_plugins.history.pending import Pending
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.methods.averaging import NO_ROW, Averaging, estimates, generations, leaders
 from sosa_plugins.methods.base import Search
 from sosa_plugins.methods.moves import whole

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sosa_plugins.checks import Array
-from sosa_plugins.dimensions import Numeric
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.dimensions import Numeric
 from sosa_plugins.methods.averaging import Averaging
 from sosa_plugins.methods.base import Search
 

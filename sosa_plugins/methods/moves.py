@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from sosa_plugins.checks import Array
-from sosa_plugins.region import Region
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.region import Region
 
 MOST_TRIES = 10
 

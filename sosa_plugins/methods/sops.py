@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from sosa_plugins.checks import Array, as_finite
+from sosa_plugins._utils.checks import Array, as_finite
+from sosa_plugins.domain.region import Region
 from sosa_plugins.methods.averaging import Averaging, estimates
 from sosa_plugins.methods.base import Search
 from sosa_plugins.methods.moves import whole
-from sosa_plugins.region import Region
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.plots import canvas
 from sosa_plugins.plots.canvas import ANSWER, BAND, BLUE, GREY
 from sosa_plugins.plots.parameter import Parameter

@@ -11,9 +11,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from sosa_plugins.checks import Array
-from sosa_plugins.dimensions import Categorical, Dimension, Numeric
-from sosa_plugins.display import shorten, value_text
+from sosa_plugins._utils.checks import Array
+from sosa_plugins._utils.text import shorten, value_text
+from sosa_plugins.domain.dimensions import Categorical, Dimension, Numeric
 from sosa_plugins.plots.run import Named
 
 # Users' text is drawn as it is, never read as a formula.

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from sosa_plugins.checks import as_whole
-from sosa_plugins.display import estimate_text
+from sosa_plugins._utils.checks import as_whole
+from sosa_plugins._utils.text import estimate_text
+from sosa_plugins.answer.recommendation import Recommendation
 from sosa_plugins.plots import canvas
 from sosa_plugins.plots.canvas import BAND, BLUE, ORANGE
 from sosa_plugins.plots.parameter import PLAIN
 from sosa_plugins.plots.run import Run
 from sosa_plugins.plots.window import Window, drawable
-from sosa_plugins.recommendation import Recommendation
 
 
 def plot_progress(run: Any, *, n_estimates: int = 12, ax: Axes | None = None) -> Axes:

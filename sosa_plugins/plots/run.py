@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.answer.recommendation import Recommendation
 from sosa_plugins.optimizer import SingleObservationOptimizer
-from sosa_plugins.recommendation import Recommendation
 
 Named = dict[str, Any]  # a point's values by name
 

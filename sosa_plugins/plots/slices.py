@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 from sosa_plugins.plots.parameter import Parameter
 from sosa_plugins.plots.run import Named, Run
 from sosa_plugins.plots.window import LARGEST, drawable

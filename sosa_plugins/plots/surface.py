@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib import colormaps, patheffects
 from matplotlib.axes import Axes
 
-from sosa_plugins.checks import Array
-from sosa_plugins.dimensions import Categorical
-from sosa_plugins.display import number_text
+from sosa_plugins._utils.checks import Array
+from sosa_plugins._utils.text import number_text
+from sosa_plugins.domain.dimensions import Categorical
 from sosa_plugins.plots import canvas
 from sosa_plugins.plots.canvas import ANSWER, GREY, MARKS, RED
 from sosa_plugins.plots.effects import draw_effects

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from sosa_plugins.checks import Array
+from sosa_plugins._utils.checks import Array
 
 # Larger values are drawn at this one: matplotlib's contours end at 1e250.
 LARGEST = 1e200

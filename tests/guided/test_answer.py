@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sosa_plugins import Categorical, Integer, Real, SingleObservationOptimizer, minimize
-from sosa_plugins.recommendation import guarded
-from sosa_plugins.surface.estimate import Estimate
+from sosa_plugins.answer.recommendation import guarded
+from sosa_plugins.models.estimate import Estimate
 
 SQUARE = [(-1, 1)] * 2
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sosa_plugins import SingleObservationOptimizer
-from sosa_plugins.clouds.cloud import Cloud
-from sosa_plugins.clouds.contest import Contest
+from sosa_plugins.methods.guided.cloud import Cloud
+from sosa_plugins.methods.guided.contest import Contest
 
 
 @pytest.mark.parametrize(("to_beat", "wins"), [(0.0, False), (0.5, True)])

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint
 
 from sosa_plugins import Categorical, Integer, Real, SingleObservationOptimizer, minimize
-from sosa_plugins.clouds.cloud import Cloud
-from sosa_plugins.clouds.overview import Overview, can_map
+from sosa_plugins.methods.guided.cloud import Cloud
+from sosa_plugins.methods.guided.overview import Overview, can_map
 
 HOME = np.array([0.25, 0.25])
 

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sosa_plugins import Categorical, Integer, Real
-from sosa_plugins.space import Space
-from sosa_plugins.surface.activity import Activity
-from sosa_plugins.surface.basis import Basis
-from sosa_plugins.surface.ellipsoid import Ellipsoid
-from sosa_plugins.surface.noise import noise_share, repeats_prove_exact, trust
-from sosa_plugins.surface.regression import Surface, standardize
-from sosa_plugins.surface.window import compressed
+from sosa_plugins.domain.space import Space
+from sosa_plugins.models.activity import Activity
+from sosa_plugins.models.basis import Basis
+from sosa_plugins.models.ellipsoid import Ellipsoid
+from sosa_plugins.models.noise import noise_share, repeats_prove_exact, trust
+from sosa_plugins.models.regression import Surface, standardize
+from sosa_plugins.models.window import compressed
 
 
 def fit(function, noise, n=300):

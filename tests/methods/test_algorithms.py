@@ -10,10 +10,10 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from sosa_plugins import Categorical, Integer, Real, SingleObservationOptimizer
+from sosa_plugins.domain.region import Region
+from sosa_plugins.domain.space import Space
 from sosa_plugins.methods import AP, CMAES, IHR, PSO, SOPS, Annealing, Particles
 from sosa_plugins.methods.sops import Cell
-from sosa_plugins.region import Region
-from sosa_plugins.space import Space
 
 
 def optimizer(method, d=2, **settings):

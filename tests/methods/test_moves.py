@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from sosa_plugins import Integer
+from sosa_plugins.domain.region import Region
+from sosa_plugins.domain.space import Space
 from sosa_plugins.methods.moves import box_move, pattern_move
-from sosa_plugins.region import Region
-from sosa_plugins.space import Space
 
 
 def staircase(start, strides, order):

@@ -1,0 +1,1 @@
+"""Checks, limits and short texts, which every layer uses."""

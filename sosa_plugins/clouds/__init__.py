@@ -1,1 +1,0 @@
-"""Clouds of particles that follow the de-noised surface toward its optimum."""

@@ -1,0 +1,1 @@
+"""Where to search: the dimensions, their unit cube, and the feasible region."""

@@ -1,0 +1,1 @@
+"""`minimize`, with its executors and checkpoints."""

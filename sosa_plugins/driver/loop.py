@@ -1,0 +1,159 @@
+"""`minimize`: the ask/tell loop, run for you."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from sosa_plugins._utils.checks import as_number, as_whole, brief
+from sosa_plugins.domain.space import Point, SpaceLike
+from sosa_plugins.driver.checkpoint import Checkpoint
+from sosa_plugins.driver.jobs import Callback, Catch, Jobs
+from sosa_plugins.driver.parallel import Pool
+from sosa_plugins.io.files import PathLike
+from sosa_plugins.optimizer import SingleObservationOptimizer
+
+
+def minimize(
+    f: Callable[[Point], Any],
+    space: SpaceLike | SingleObservationOptimizer,
+    n_calls: int = 100,
+    *,
+    callback: Callback | Iterable[Callback] = (),
+    timeout: float | None = None,
+    progress: bool = False,
+    catch: Catch = (),
+    checkpoint: PathLike | None = None,
+    executor: Executor | None = None,
+    n_workers: int | None = None,
+    **settings: Any,
+) -> OptimizeResult:
+    """Minimize the mean of the noisy function `f`.
+
+    Ctrl-C ends the run and returns the result so far. An exception from `f` or a callback is
+    raised again, with the result so far as its attribute ``sosa_result``. Either way the point
+    that had no result stays pending. Evaluations that are running in an executor are waited for
+    and recorded first; a further Ctrl-C abandons them.
+
+    Parameters
+    ----------
+    f : callable
+        Takes a point and returns a number; NaN, an infinity or None if the evaluation failed.
+    space : space or SingleObservationOptimizer
+        A space as `SingleObservationOptimizer` takes it, or an optimizer to carry on with.
+    n_calls : int
+        How many times to call `f`, counting the calls that a checkpoint has seen.
+    callback : callable or list of callables
+        Called with the optimizer after each result. Return True to stop.
+    timeout : float, optional
+        Start no evaluation after this many seconds.
+    progress : bool
+        Show a progress bar.
+    catch : exception type or tuple of them
+        Exceptions from `f` to record as failed evaluations, and carry on.
+    checkpoint : str or path, optional
+        Save the run there after each result. If the file exists, take the run up where it stopped.
+    executor : concurrent.futures.Executor, optional
+        Evaluate there, giving each worker a new point as soon as it is free. It is left open.
+    n_workers : int, optional
+        How many evaluations to keep running. By default the executor's number of workers, which
+        is known for the standard pools and for Dask's ``client.get_executor()``.
+    **settings
+        For `SingleObservationOptimizer`: `seed`, `method`, `constraints`, `direction`, ...
+
+    Returns
+    -------
+    OptimizeResult
+        `x`, `fun` and `interval` are the de-noised answer (None, NaN and infinite if nothing
+        succeeded). `nfev`, `x_iters` and `func_vals` are the whole history, and `optimizer` holds
+        the run. `success` is False after an interrupt or without an answer; `message` says why.
+    """
+    n_calls = as_whole(n_calls, "n_calls", minimum=0)
+    callbacks = list(callback or ()) if not callable(callback) else [callback]
+    for function in (f, *callbacks):
+        if not callable(function):
+            raise TypeError(f"f and each callback must be callable, got {brief(function)}")
+    seconds = math.inf if timeout is None else as_number(timeout, "timeout")
+    if not seconds >= 0:
+        raise ValueError(f"timeout must be at least 0 seconds, got {timeout!r}")
+    catch = _as_catch(catch)
+    if executor is None and n_workers is not None:
+        raise ValueError("n_workers needs an executor, such as ThreadPoolExecutor(n_workers)")
+    pool = None if executor is None else Pool(executor, n_workers)
+    optimizer = _optimizer(space, settings)
+    saved = None if checkpoint is None else Checkpoint(checkpoint, optimizer, settings.get("seed"))
+    jobs = Jobs(optimizer, n_calls, seconds, callbacks, progress, saved)
+    try:
+        try:
+            try:
+                (_evaluate_in_turn if pool is None else pool.evaluate)(f, jobs, catch)
+            finally:
+                jobs.close()
+            return _answered(_result(optimizer, jobs.message, success=True))
+        except KeyboardInterrupt:
+            return _answered(_result(optimizer, "Interrupted.", success=False))
+    except BaseException as error:
+        result = _result(optimizer, f"Stopped by {error!r}.", success=False)
+        vars(error)["sosa_result"] = result
+        error.add_note(f"The {result.nfev} results so far are in this error's .sosa_result")
+        if isinstance(error, Exception):
+            with contextlib.suppress(Exception):  # the same cause may stop `recommend` too
+                _answered(result)
+        raise
+
+
+def _evaluate_in_turn(f: Callable[[Point], Any], jobs: Jobs, catch: Catch) -> None:
+    while job := jobs.start():
+        try:
+            job.y = f(job.x.copy())  # a copy, in case f changes its argument
+        except catch:
+            job.y = None
+        jobs.finish(job)
+
+
+def _as_catch(catch: Any) -> Catch:
+    kinds = tuple(catch) if isinstance(catch, list | tuple) else (catch,)
+    if not all(isinstance(kind, type) and issubclass(kind, Exception) for kind in kinds):
+        raise TypeError(f"catch must be a type of Exception or a tuple of them, got {brief(catch)}")
+    return kinds
+
+
+def _optimizer(
+    space: SpaceLike | SingleObservationOptimizer, settings: dict[str, Any]
+) -> SingleObservationOptimizer:
+    if not isinstance(space, SingleObservationOptimizer):
+        return SingleObservationOptimizer(space, **settings)
+    if settings:
+        raise TypeError(f"an existing optimizer keeps its settings; remove {list(settings)}")
+    return space
+
+
+def _result(optimizer: SingleObservationOptimizer, message: str, success: bool) -> OptimizeResult:
+    """The result without its answer, which takes a while to work out."""
+    history = optimizer.history
+    return OptimizeResult(
+        x=None,
+        fun=math.nan,
+        interval=(-math.inf, math.inf),
+        success=success,
+        message=message,
+        nfev=len(history),
+        x_iters=[each.x for each in history],
+        func_vals=np.array([each.value for each in history]),
+        optimizer=optimizer,
+    )
+
+
+def _answered(result: OptimizeResult) -> OptimizeResult:
+    if result.optimizer.has_answer:
+        answer = result.optimizer.recommend()
+        result.update(x=answer.x, fun=answer.value, interval=answer.interval)
+    else:
+        result.update(success=False, message=f"{result.message} No evaluation succeeded.")
+    return result

@@ -1,0 +1,1 @@
+"""A result's way in (parse, match, record), the open asks, and the observations."""

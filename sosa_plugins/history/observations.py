@@ -1,0 +1,133 @@
+"""What has been told, as arrays in the unit cube."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.space import Point
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One result, as it was told.
+
+    Attributes
+    ----------
+    number : int
+        The place in the order of asking, from 0. It sets the observation's radius.
+    x : dict, list or ndarray
+    value : float
+        NaN stands for None.
+    partial : bool
+        The evaluation was cut short, so the value steers the search but enters no average.
+    measured : mapping
+        Measured constraints by name, each met if its mean is at most 0.
+    """
+
+    number: int
+    x: Point
+    value: float
+    partial: bool = False
+    measured: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def failed(self) -> bool:
+        return not math.isfinite(self.value)
+
+
+class Observations:
+    """The history in the order of telling. Rows are only ever added, and lower values are better.
+
+    Attributes
+    ----------
+    records : list of Observation
+    """
+
+    def __init__(self, d: int, sign: float) -> None:
+        self.sign = sign
+        self.records: list[Observation] = []
+        self._points = np.empty((0, d))
+        self._numbers = np.empty(0, dtype=np.int64)
+        self._values, self._steering = np.empty(0), np.empty(0)
+        self._allowed = np.empty(0, dtype=bool)
+        self._measured: dict[str, Array] = {}
+        self._capacity = 0
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def add(self, record: Observation, unit: Array, allowed: bool) -> None:
+        """Add a row. It counts only from the last line on, so an interrupt leaves no half of it."""
+        row = len(self.records)
+        if row == self._capacity:
+            self._grow(2 * row + 16)
+        value = math.nan if record.failed else self.sign * record.value
+        self._points[row] = unit
+        self._numbers[row] = record.number
+        self._values[row] = math.nan if record.partial else value
+        self._steering[row] = value
+        self._allowed[row] = allowed
+        for name in record.measured:
+            if name not in self._measured:
+                self._measured[name] = np.full(self._capacity, np.nan)
+        for name, levels in self._measured.items():
+            levels[row] = record.measured.get(name, math.nan)
+        self.records.append(record)
+
+    def _grow(self, size: int) -> None:
+        self._points, self._numbers = grown(self._points, size), grown(self._numbers, size)
+        self._values, self._steering = grown(self._values, size), grown(self._steering, size)
+        self._allowed = grown(self._allowed, size)
+        self._measured = {name: grown(levels, size) for name, levels in self._measured.items()}
+        self._capacity = size
+
+    @property
+    def n_complete(self) -> int:
+        """How many rows have a value that counts."""
+        return int(np.count_nonzero(~np.isnan(self.values)))
+
+    def eligible_rows(self) -> Array:
+        """The rows that could be an answer: allowed, and with a value that counts."""
+        return np.flatnonzero(self.allowed & ~np.isnan(self.values))
+
+    @property
+    def points(self) -> Array:
+        """Shape (n, d); NaN where a parameter was absent."""
+        return self._points[: len(self.records)]
+
+    @property
+    def numbers(self) -> Array:
+        """Each row's place in the order of asking."""
+        return self._numbers[: len(self.records)]
+
+    @property
+    def values(self) -> Array:
+        """The values to minimize; NaN where an evaluation failed or was cut short."""
+        return self._values[: len(self.records)]
+
+    @property
+    def steering(self) -> Array:
+        """`values`, with the partial ones filled in."""
+        return self._steering[: len(self.records)]
+
+    @property
+    def allowed(self) -> Array:
+        """Which rows lie on their grids and inside the region, and so could be asked."""
+        return self._allowed[: len(self.records)]
+
+    @property
+    def measured(self) -> dict[str, Array]:
+        """Each measured constraint's levels; NaN where it was not told."""
+        return {name: levels[: len(self.records)] for name, levels in self._measured.items()}
+
+
+def grown(array: Array, size: int) -> Array:
+    """A copy of `array` that has `size` rows."""
+    larger = np.zeros((size, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -1,0 +1,121 @@
+"""The forms in which results are told: one point or a batch, in lists, arrays or tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sosa_plugins._utils.checks import as_flag, as_list, as_number, brief
+from sosa_plugins._utils.limits import MOST_TOLD_AT_ONCE
+from sosa_plugins.domain.space import Point, Space
+from sosa_plugins.history import tables
+
+
+class Told(NamedTuple):
+    """One result, of which only the point is still to be checked."""
+
+    x: Point
+    value: float
+    partial: bool
+    measured: dict[str, float]
+    place: str | None = None  # where it stands in a batch, for messages
+
+
+def parse(space: Space, x: Any, y: Any, partial: Any, measured: Any) -> list[Told]:
+    """The results in the arguments of a `tell`; `y` is ``...`` if it was left out."""
+    if isinstance(y, float) and partial is False and measured is None and not tables.is_table(x):
+        return [Told(x, float(y), False, {})]  # the usual case, made quick
+    if y is ...:
+        if not tables.is_table(x):
+            raise TypeError("tell needs a value for each point, or a DataFrame that holds both")
+        if measured is not None or partial is not False:
+            raise TypeError("without y, partial and measured are read from the table's columns")
+        return [Told(*row) for row in tables.read_results(space, x)]
+    if not _is_collection(y):
+        if tables.is_table(x):
+            return parse(space, x, [y], partial, None if measured is None else [measured])
+        return [Told(x, as_value(y), as_flag(partial, "partial"), as_measured(measured))]
+    ys = as_list(y, "results in one batch", MOST_TOLD_AT_ONCE)
+    if len(ys) == 1 and _is_one_point(space, x):
+        return [Told(x, as_value(ys[0]), as_flag(partial, "partial"), as_measured(measured))]
+    places, xs = _places_and_points(space, x)
+    if len(xs) != len(ys):
+        raise ValueError(f"got {len(xs)} points and {len(ys)} values; each point needs one value")
+    flags = _for_each(partial, len(xs), "partial", isinstance(partial, bool | np.bool_))
+    levels = _for_each(measured, len(xs), "measured", measured is None)
+    results = []
+    for place, point, each, flag, level in zip(places, xs, ys, flags, levels, strict=True):
+        value = as_value(each, f"the value in {place}")
+        if point is not tables.EMPTY_ROW:
+            results.append(Told(point, value, as_flag(flag, "partial"), as_measured(level), place))
+        elif not math.isnan(value):
+            raise ValueError(f"{place} has a value but no parameters")
+    return results
+
+
+def repeatable(batch: Any) -> Any:
+    """An iterator's items as a list, which can be read twice; anything else as it is."""
+    is_iterator = hasattr(batch, "__next__")
+    return as_list(batch, "results in one batch", MOST_TOLD_AT_ONCE) if is_iterator else batch
+
+
+def as_points(space: Space, xs: Any) -> list[Point]:
+    """The points of a list, an array or a table. A table's other columns are passed over."""
+    return [{} if x is tables.EMPTY_ROW else x for x in _places_and_points(space, xs)[1]]
+
+
+def as_value(y: Any, what: str = "the value") -> float:
+    """A result as a float, with NaN for None and for pandas' missing value."""
+    if isinstance(y, float):
+        return float(y)
+    if y is None or type(y).__name__ == "NAType":
+        return math.nan
+    if isinstance(y, np.ndarray) and y.size == 1:
+        y = y.item()
+    return as_number(y, what)
+
+
+def as_measured(measured: Any) -> dict[str, float]:
+    """Measured constraints by name; those in a list are named by their positions."""
+    if measured is None:
+        return {}
+    if not isinstance(measured, Mapping):
+        measured = dict(enumerate(measured if _is_collection(measured) else [measured]))
+    return {
+        str(name): as_value(level, f"measured constraint {name!r}")
+        for name, level in measured.items()
+    }
+
+
+def _places_and_points(space: Space, xs: Any) -> tuple[list[str], list[Point]]:
+    if tables.is_table(xs):
+        return tables.places(xs), tables.read_points(space, xs)
+    if not _is_collection(xs):
+        raise TypeError(f"expected a list, array or DataFrame of points, got {brief(xs)}")
+    points = as_list(xs, "points in one batch", MOST_TOLD_AT_ONCE)
+    return [f"point {row} of the batch" for row in range(len(points))], points
+
+
+def _for_each(given: Any, n: int, what: str, is_shared: bool) -> list[Any]:
+    if is_shared:
+        return [given] * n
+    entries = as_list(given, f"entries in {what}", n + 1) if _is_collection(given) else None
+    if entries is None or len(entries) != n:
+        raise ValueError(f"{what} needs an entry for each of the {n} points, got {brief(given)}")
+    return entries
+
+
+def _is_collection(thing: Any) -> bool:
+    if isinstance(thing, str | bytes | Mapping | Set) or getattr(thing, "ndim", 1) == 0:
+        return False
+    return isinstance(thing, Iterable) and not tables.is_table(thing)
+
+
+def _is_one_point(space: Space, x: Any) -> bool:
+    """Whether `x`, told with a single value in a list, is a point rather than a batch of one."""
+    if isinstance(x, Mapping) or getattr(x, "ndim", 0) == 1:
+        return True
+    return isinstance(x, Sequence) and len(x) == len(space.dimensions) > 1

@@ -1,0 +1,47 @@
+"""The history as a pandas DataFrame."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sosa_plugins.domain.dimensions import Categorical, Integer
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.observations import Observation
+from sosa_plugins.history.tables import MEASURED, own_label
+
+
+def to_dataframe(space: Space, history: Sequence[Observation]) -> Any:
+    try:
+        import pandas as pd
+    except ImportError as error:
+        raise ImportError("to_dataframe needs pandas: pip install pandas") from error
+
+    points = [space.named(each.x) for each in history]
+    index = pd.Index(
+        [each.number for each in history], dtype="int64", name=own_label(space, "number")
+    )
+    columns = {}
+
+    def add(label: str, cells: list[Any], dtype: type | str) -> None:
+        # From an iterator, so that choices which are tuples or arrays stay whole.
+        whole = np.fromiter(cells, dtype=object, count=len(cells))
+        columns[label] = pd.Series(whole, index=index, dtype=object).astype(dtype)
+
+    for name, dimension in space.dimensions.items():
+        dtype = "int64" if space.strict else "Int64"
+        if not isinstance(dimension, Integer):
+            dtype = "object" if isinstance(dimension, Categorical) else "float64"
+        add(name, [point.get(name, math.nan) for point in points], dtype)
+    add(own_label(space, "value"), [each.value for each in history], float)
+    add(own_label(space, "failed"), [each.failed for each in history], bool)
+    if any(each.partial for each in history):
+        add(own_label(space, "partial"), [each.partial for each in history], bool)
+    for name in dict.fromkeys(name for each in history for name in each.measured):
+        if MEASURED + name in columns:
+            raise ValueError(f"parameter {MEASURED + name!r} has the name of a constraint's column")
+        add(MEASURED + name, [each.measured.get(name, math.nan) for each in history], float)
+    return pd.DataFrame(columns, index=index)
