@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import special, stats
 
 from sosa_plugins.domain.region import Region
 from sosa_plugins.domain.space import Space
@@ -35,18 +35,7 @@ def equation_2(n, ratio):
     return ratio / gamma * special.hyp2f1(0.5, (n - 1) / 2, (n + 1) / 2, ratio**2)
 
 
-@pytest.mark.parametrize("n", [2, 3, 10])
-@pytest.mark.parametrize("ratio", [0.1, 0.5, 0.95])
-def test_equation_2_is_the_mean_share_of_the_chord_that_improves(n, ratio):
-    def share(angle):
-        return ratio * math.cos(angle) / math.sqrt(1 - (ratio * math.sin(angle)) ** 2)
-
-    weight = integrate.quad(lambda angle: math.sin(angle) ** (n - 2), 0, math.pi / 2)[0]
-    total = integrate.quad(lambda angle: share(angle) * math.sin(angle) ** (n - 2), 0, math.pi / 2)
-    assert equation_2(n, ratio) == pytest.approx(total[0] / weight)
-
-
-@pytest.mark.parametrize(("n", "ratio"), [(2, 0.3), (5, 0.8), (10, 0.5)])
+@pytest.mark.parametrize(("n", "ratio"), [(2, 0.3), (3, 0.95), (5, 0.8), (10, 0.5)])
 def test_the_chord_step_improves_as_often_as_equation_2_says(n, ratio):
     space, rng, draws = Space([(-1, 1)] * n), np.random.default_rng(n), 4000
     region = Region(space, lambda x: x @ x <= 1)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult
 
-from sosa_plugins import Categorical, SingleObservationOptimizer, jobs, minimize
+from sosa_plugins import Categorical, SingleObservationOptimizer, minimize
+from sosa_plugins.driver import jobs
 from tests.support import MIXED, SQUARE, callers, ihr, interrupted, run, story, wiggly
 
 IHR = {"method": "ihr", "seed": 0}
