@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from benchmarks.real.tasks.emulated import Emulated, Source
 from benchmarks.real.tasks.laboratory import EXPERIMENTS
+from benchmarks.real.tasks.models import TUNINGS
 from benchmarks.real.tasks.tables import DATA_SETS, Table
 from benchmarks.real.tasks.task import Task
 
 __all__ = ["SOURCES", "SPLITS", "TASKS", "Task", "make", "names"]
 
 SPLITS = ("development", "held-out")
-SOURCES: dict[str, Source] = {**EXPERIMENTS}
-FAMILIES = {**DATA_SETS, "laboratory": EXPERIMENTS}
+SOURCES: dict[str, Source] = {**EXPERIMENTS, **TUNINGS}
+FAMILIES = {**DATA_SETS, "laboratory": EXPERIMENTS, "models": TUNINGS}
 
 
 class Entry(NamedTuple):

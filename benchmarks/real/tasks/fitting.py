@@ -19,7 +19,8 @@ def emulate(source: Source, measured: Measurements) -> Emulated:
     """Take the kind that predicts best, unless its minimum is an artefact of extrapolation."""
 
     def merit(task: Emulated) -> tuple[bool, float]:
-        return task.minimum >= measured.values.min() - task.noise_sds[0], task.explained
+        lowest_credible = measured.values.min() - task.noise_sds[0] / 2
+        return task.minimum >= lowest_credible, task.explained
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)

@@ -32,6 +32,10 @@ class Space:
                 params[name] = choose(name)
         return params
 
+    def in_use(self, params: Params) -> Params:
+        """Leave out the parameters of other branches."""
+        return self.walk(params.__getitem__)
+
     def suggest(self, trial: BaseTrial) -> Params:
         return self.walk(lambda name: _suggest(trial, name, self.distributions[name]))
 
@@ -45,7 +49,7 @@ class Space:
 
     def features(self, params: Params) -> list[float]:
         """Numbers in [-1, 1] and one-hot categories, with zeros for what is not in use."""
-        used, features = self.walk(params.__getitem__), []
+        used, features = self.in_use(params), []
         for name, each in self.distributions.items():
             if isinstance(each, CategoricalDistribution):
                 features += [float(name in used and used[name] == c) for c in each.choices]

@@ -31,6 +31,13 @@ class Task(ABC):
     def noise_sd(self, params: Params) -> float:
         """The standard deviation of `observe`."""
 
+    def constraints(self, params: Params, rng: np.random.Generator) -> dict[str, float]:
+        """Measure each constraint once. It is met where its mean is at most zero."""
+        return {}
+
+    def is_feasible(self, params: Params) -> bool:
+        return True
+
     def regret(self, params: Params) -> float:
         """Zero at the minimum, and one at the median of the space."""
         return (self.true_value(params) - self.minimum) / (self.median - self.minimum)
