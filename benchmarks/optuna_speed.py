@@ -2,6 +2,7 @@
 
 ``python -m benchmarks.optuna_speed peers`` compares SOSASampler with TPE and RandomSampler.
 ``python -m benchmarks.optuna_speed growth`` compares a long study with a short one.
+``python -m benchmarks.optuna_speed short`` compares it with TPE and GPSampler over 200 trials.
 """
 
 import argparse
@@ -10,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import optuna
-from optuna.samplers import BaseSampler, RandomSampler, TPESampler
+from optuna.samplers import BaseSampler, GPSampler, RandomSampler, TPESampler
 
 from sosa_optuna import SOSASampler
 
@@ -45,10 +46,10 @@ class Run:
         return 1000 * float(np.nanmean(self.seconds[start:stop]))
 
 
-def take_turns(runs: Sequence[Run], n_trials: int) -> None:
-    for done in range(0, n_trials, TURN):
+def take_turns(runs: Sequence[Run], n_trials: int, turn: int = TURN) -> None:
+    for done in range(0, n_trials, turn):
         for run in runs:
-            run.advance(min(TURN, n_trials - done))
+            run.advance(min(turn, n_trials - done))
 
 
 def peers(n_trials: int, n_parameters: int, tpe_every: int) -> list[str]:
@@ -70,6 +71,23 @@ def peers(n_trials: int, n_parameters: int, tpe_every: int) -> list[str]:
     ]
 
 
+def short(n_trials: int, n_parameters: int) -> list[str]:
+    samplers = SOSASampler, TPESampler, GPSampler
+    for sampler in samplers:
+        Run(sampler(seed=0), n_parameters).advance(12)  # Some import their packages on first use.
+    runs = [Run(sampler(seed=0), n_parameters) for sampler in samplers]
+    take_turns(runs, n_trials, turn=10)
+    seconds = [sum(run.seconds) for run in runs]
+    return [
+        f"| {n_trials:,} trials | CPU seconds | SOSASampler's over these |",
+        "|---|--:|--:|",
+        *(
+            f"| {sampler.__name__} | {each:.2f} | {seconds[0] / each:.3f} |"
+            for sampler, each in zip(samplers, seconds, strict=True)
+        ),
+    ]
+
+
 def growth(n_trials: int, n_parameters: int) -> list[str]:
     random, ours = Run(RandomSampler(seed=0), n_parameters), Run(SOSASampler(seed=0), n_parameters)
     take_turns([random, ours], 10 * n_trials)
@@ -87,16 +105,20 @@ def growth(n_trials: int, n_parameters: int) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("figure", choices=["peers", "growth"])
-    parser.add_argument("--trials", type=int, default=2000, help="growth runs ten times as many")
+    parser.add_argument("figure", choices=["peers", "growth", "short"])
+    parser.add_argument(
+        "--trials", type=int, help="2,000, or 200 if short; growth runs ten times it"
+    )
     parser.add_argument("--parameters", type=int, default=10)
     parser.add_argument("--tpe-every", type=int, default=3, help="time TPE on one trial in so many")
     options = parser.parse_args(arguments)
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     if options.figure == "peers":
-        lines = peers(options.trials, options.parameters, options.tpe_every)
+        lines = peers(options.trials or 2000, options.parameters, options.tpe_every)
+    elif options.figure == "short":
+        lines = short(options.trials or 200, options.parameters)
     else:
-        lines = growth(options.trials, options.parameters)
+        lines = growth(options.trials or 2000, options.parameters)
     print("\n".join(lines))
 
 

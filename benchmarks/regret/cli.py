@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.regret import runner, store
+from benchmarks.regret.execution import Run, execute
 from benchmarks.regret.problems import MODELS, PROBLEMS, SPLITS, names
 from benchmarks.regret.problems.applied import REFERENCES, measure_reference
 from benchmarks.regret.solvers import BUDGETS, SOLVERS
@@ -19,16 +20,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: argparse.Namespace) -> int:
     problems = arguments.problems or names(arguments.split)
-    runs: list[runner.Run] = []
+    runs: list[Run] = []
     for name in arguments.solvers:
         budgets = [n for n in arguments.budgets if arguments.uncapped or n <= SOLVERS[name].largest]
         if not budgets:
             print(f"{name} stops at {SOLVERS[name].largest} evaluations without --uncapped")
         done = {} if arguments.rerun else store.load(arguments.results, name)
         runs += runner.plan(name, problems, arguments.seeds, budgets, done)
-    failures = runner.execute(runs, arguments.results, arguments.jobs)
-    print(f"{len(runs) - failures} runs made, {failures} failed")
-    return int(failures > 0)
+    return execute(runner.perform, runs, arguments.results, arguments.jobs)
 
 
 def _report(arguments: argparse.Namespace) -> int:
@@ -51,7 +50,7 @@ def _references(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if int(text) < 1:
         raise argparse.ArgumentTypeError("must be at least 1")
     return int(text)
@@ -71,14 +70,14 @@ def _parser() -> argparse.ArgumentParser:
         add = command.add_argument
         add("--split", choices=[*SPLITS, "all"], default=SPLITS[0], help="default: %(default)s")
         add("--problems", nargs="+", choices=PROBLEMS, metavar="NAME", help="instead of a split")
-        add("--seeds", type=_positive, default=7, help="how many; default: %(default)s")
-        add("--budgets", nargs="+", type=_positive, default=BUDGETS, help="default: %(default)s")
+        add("--seeds", type=positive, default=7, help="how many; default: %(default)s")
+        add("--budgets", nargs="+", type=positive, default=BUDGETS, help="default: %(default)s")
 
     add = run.add_argument
     add("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS), help="default: all")
     add("--uncapped", action="store_true", help="let slow peers run at the large budgets too")
     add("--rerun", action="store_true", help="replace stored results")
-    add("--jobs", type=_positive, default=1, help="processes, each with one thread")
+    add("--jobs", type=positive, default=1, help="processes, each with one thread")
     add("--results", type=Path, default=store.RESULTS, metavar="DIR")
 
     add = report.add_argument

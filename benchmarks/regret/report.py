@@ -1,13 +1,13 @@
 """The results as Markdown."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from benchmarks.regret.markdown import MISSING, Table, document, number
 from benchmarks.regret.problems import PROBLEMS
 from benchmarks.regret.scores import FLOOR, OURS, PEERS, Scores
 from benchmarks.regret.solvers import COVERAGE_BUDGET
 
-MISSING = "-"
 LEGEND = """# Regret
 
 Regret is the true value of a solver's answer less the minimum, over the median value on the space
@@ -17,8 +17,6 @@ geometric mean over problems. Lower is better. Numbered columns are budgets, in 
 A solver that has finished only k of a table's n problems shows (k/n), and is left out of that
 table's best peer. A lead is a peer's score over ours: above 1, `{ours}` is ahead. The worst problem
 is the one with the smallest lead over the best peer that has finished it."""
-
-Table = Iterator[list[str]]  # The header, then the rows.
 
 
 def report(scores: Scores, problems: Sequence[str], budgets: Sequence[int]) -> str:
@@ -33,9 +31,7 @@ def report(scores: Scores, problems: Sequence[str], budgets: Sequence[int]) -> s
     for budget in budgets:
         tables[f"Each problem at {budget:,}"] = _each_problem(scores, problems, budget)
     tables[f"95% intervals at {COVERAGE_BUDGET}"] = _coverage(scores, problems)
-    legend = LEGEND.format(seeds=scores.seeds, floor=FLOOR, ours=OURS)
-    sections = (_markdown(title, table) for title, table in tables.items())
-    return "\n\n".join([legend, *filter(None, sections)])
+    return document(LEGEND.format(seeds=scores.seeds, floor=FLOOR, ours=OURS), tables)
 
 
 def by_split(problems: Sequence[str]) -> dict[str, list[str]]:
@@ -58,7 +54,7 @@ def _summary(scores: Scores, problems: Sequence[str], budgets: Sequence[int]) ->
         finished = len(scores.finished(solver, problems, budget))
         if 0 < finished < len(problems):
             return f"({finished}/{len(problems)})"
-        return _number(scores.score(solver, problems, budget))
+        return number(scores.score(solver, problems, budget))
 
     def lead(budget: int) -> str:
         best = scores.lead(PEERS, problems, budget)
@@ -93,7 +89,7 @@ def _each_problem(scores: Scores, problems: Sequence[str], budget: int) -> Table
     yield ["problem", *solvers, "lead"]
     for name in problems:
         best = scores.lead(PEERS, [name], budget)
-        regrets = (_number(scores.score(solver, [name], budget)) for solver in solvers)
+        regrets = (number(scores.score(solver, [name], budget)) for solver in solvers)
         yield [name, *regrets, f"{best[0]:.2f}" if best else MISSING]
 
 
@@ -115,17 +111,3 @@ def _coverage(scores: Scores, problems: Sequence[str]) -> Table:
                 covered, widths = zip(*judged, strict=True)
                 share, width = statistics.fmean(covered), statistics.median(widths)
                 yield [solver, label, str(len(judged)), f"{share:.0%}", f"{width:.2f}"]
-
-
-def _number(value: float | None) -> str:
-    return MISSING if value is None else f"{value:#.3g}"
-
-
-def _markdown(title: str, table: Table) -> str:
-    """Format a table without its empty rows. With no row left, there is no table."""
-    header, *rows = table
-    rows = [row for row in rows if set(row[1:]) != {MISSING}]
-    if not rows:
-        return ""
-    rule = ["---", *["---:"] * (len(header) - 1)]
-    return f"## {title}\n\n" + "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))

@@ -1,28 +1,13 @@
-"""Work out which runs are missing, make them and score their answers."""
+"""Work out which runs are missing, and make and score one."""
 
-import traceback
-import warnings
 from collections.abc import Iterator, Sequence
-from functools import cache
-from importlib.metadata import version
 from itertools import product
-from multiprocessing import Pool
-from pathlib import Path
-from typing import NamedTuple
 
 from benchmarks.regret import store
+from benchmarks.regret.execution import Run, peers_silenced, versions
 from benchmarks.regret.problems import PROBLEMS, Problem, make
 from benchmarks.regret.solvers import SOLVERS
 from benchmarks.regret.solvers.objective import Answer, Objective
-
-
-class Run(NamedTuple):
-    """One solver on one instance, giving an answer at each of some rising budgets."""
-
-    solver: str
-    problem: str
-    seed: int
-    budgets: tuple[int, ...]
 
 
 def plan(
@@ -45,46 +30,13 @@ def perform(run: Run) -> Iterator[store.Row]:
     problem = make(run.problem, run.seed)
     objective = Objective(problem, PROBLEMS[run.problem].group != "noise-free", run.seed)
     answers = SOLVERS[run.solver].solve(objective, run.seed)
-    granted = 0
+    packages, granted = SOLVERS[run.solver].packages, 0
     for budget in run.budgets:
         objective.remaining += budget - granted
         granted = budget
-        scores = _score(problem, next(answers))
-        yield store.Row(run.problem, run.seed, budget, _versions(run.solver), *scores)
-
-
-def execute(runs: Sequence[Run], directory: Path, jobs: int = 1) -> int:
-    """Make the runs, saving each as it ends, and count those that failed."""
-    failures = 0
-    for number, (run, rows) in enumerate(_attempt_all(runs, jobs), 1):
-        if rows:
-            store.save(directory, run.solver, rows)
-        failures += not rows
-        # No regret in the log: it would give away the held-out problems.
-        outcome = "done" if rows else "FAILED"
-        label = f"{run.solver} {run.problem} seed {run.seed} to {run.budgets[-1]}"
-        print(f"[{number}/{len(runs)}] {label}: {outcome}", flush=True)
-    return failures
-
-
-def _attempt_all(runs: Sequence[Run], jobs: int) -> Iterator[tuple[Run, list[store.Row]]]:
-    if jobs == 1:
-        yield from map(_attempt, runs)
-    else:
-        with Pool(jobs) as pool:
-            yield from pool.imap_unordered(_attempt, runs)
-
-
-def _attempt(run: Run) -> tuple[Run, list[store.Row]]:
-    """Let one failed run cost only itself. It stays missing, and the report shows the gap."""
-    try:
-        with warnings.catch_warnings():
-            if SOLVERS[run.solver].packages:  # The peers' warnings are not ours to act on.
-                warnings.simplefilter("ignore")
-            return run, list(perform(run))
-    except Exception:
-        traceback.print_exc()
-        return run, []
+        with peers_silenced(packages):
+            scores = _score(problem, next(answers))
+        yield store.Row(run.problem, run.seed, budget, versions(packages), *scores)
 
 
 def _score(problem: Problem, answer: Answer) -> tuple[float | None, ...]:
@@ -93,9 +45,3 @@ def _score(problem: Problem, answer: Answer) -> tuple[float | None, ...]:
         return scores
     raw_regret = problem.regret(answer.raw_best)
     return *scores, raw_regret, answer.estimate, *answer.interval, problem.noise_sd(answer.params)
-
-
-@cache
-def _versions(solver: str) -> str:
-    packages = (*SOLVERS[solver].packages, "numpy", "scipy")
-    return " ".join(f"{package}={version(package)}" for package in packages)

@@ -23,6 +23,9 @@ class Row(NamedTuple):
     low: float | None = None
     high: float | None = None
     noise_sd: float | None = None
+    band_coverage: float | None = None
+    claims_feasible: float | None = None
+    is_feasible: float | None = None
 
 
 Rows = dict[tuple[str, int, int], Row]
