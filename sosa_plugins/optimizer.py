@@ -42,7 +42,7 @@ class SingleObservationOptimizer:
     direction : {"minimize", "maximize"}
     constraints : constraint or list of constraints
         SciPy's `LinearConstraint` and `NonlinearConstraint`, over the numeric parameters in
-        order, or functions from a point to a bool. Every ask and every answer meets them.
+        order, `AtMost`, or functions from a point to a bool. Every ask and answer meets them.
     radius : float, optional
         The first ball's radius, as a fraction of each side of the box. The default is
         ``0.04 * sqrt(d)`` for d numeric parameters.

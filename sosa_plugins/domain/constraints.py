@@ -1,4 +1,4 @@
-"""Users' constraints, sorted into linear rows and general tests."""
+"""Users' constraints, sorted into linear rows, limits on nonzeros and general tests."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ from scipy.sparse import issparse
 from sosa_plugins._utils.checks import Array, brief
 from sosa_plugins.domain.dimensions import Numeric
 from sosa_plugins.domain.space import Point, Space
+from sosa_plugins.domain.sparsity import AtMost, Sparsity
 
-Constraint: TypeAlias = LinearConstraint | NonlinearConstraint | Callable[[Point], bool]
+Constraint: TypeAlias = LinearConstraint | NonlinearConstraint | AtMost | Callable[[Point], bool]
 ConstraintsLike: TypeAlias = Constraint | Sequence[Constraint] | None
 
 
@@ -30,6 +31,8 @@ class Constraints:
         The constraints as the user passed them.
     matrix, lower, upper : ndarray
         The linear ones together, as ``lower <= matrix @ vector <= upper``.
+    sparsity : Sparsity
+        Every `AtMost`.
     """
 
     def __init__(self, space: Space, constraints: ConstraintsLike) -> None:
@@ -55,11 +58,12 @@ class Constraints:
                 self.nonlinear.append(constraint)
             elif callable(constraint):
                 self.tests.append(constraint)
-            else:
+            elif not isinstance(constraint, AtMost):
                 raise TypeError(
-                    "a constraint must be a LinearConstraint, a NonlinearConstraint or a function "
-                    f"from a point to a bool, got {brief(constraint)}"
+                    "a constraint must be a LinearConstraint, a NonlinearConstraint, an AtMost or "
+                    f"a function from a point to a bool, got {brief(constraint)}"
                 )
+        self.sparsity = Sparsity(space, [each for each in self.given if isinstance(each, AtMost)])
         table = np.vstack(rows)
         self.matrix, self.lower, self.upper = table[:, :-2], table[:, -2], table[:, -1]
 
@@ -77,6 +81,11 @@ class Constraints:
 
     def __bool__(self) -> bool:
         return bool(self.given)
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether any is known only by calling it."""
+        return bool(self.tests or self.nonlinear)
 
     def _linear_rows(self, constraint: LinearConstraint) -> Array:
         matrix = constraint.A.toarray() if issparse(constraint.A) else np.asarray(constraint.A)
@@ -144,6 +153,8 @@ class Constraints:
             levels = np.einsum("ij,kj->ik", vectors, self.matrix)
             within = (levels >= self.lower - self._slack) & (levels <= self.upper + self._slack)
             rows = within.all(axis=1).nonzero()[0].tolist()
+        if self.sparsity:
+            rows = list(itertools.compress(rows, self.sparsity.satisfied(numbers[rows])))
         for constraint in self.nonlinear:
             if rows:
                 levels = np.array([constraint.fun(each) for each in self._vectors(numbers[rows])])

@@ -18,7 +18,8 @@ THINNEST = 1e-10
 class Polytope:
     """The points of the cube with ``walls @ u <= limits`` and ``equalities @ u == levels``.
 
-    It holds the whole of every cell whose grid value is feasible, and so some that are not.
+    It holds the whole of every cell whose grid value is feasible, and so some that are not. The
+    grid values themselves must meet the tighter `grid_limits`.
     """
 
     def __init__(self, constraints: Constraints) -> None:
@@ -27,10 +28,11 @@ class Polytope:
         matrix, lower, upper = constraints.in_cube()
         equal = lower == upper
         walls = np.vstack([matrix[~equal], -matrix[~equal]])
-        half_cells = np.array([0.5 / each.size for each in space.columns])
-        limits = np.concatenate([upper[~equal], -lower[~equal]]) + np.abs(walls) @ half_cells
+        self.half_cells = np.array([0.5 / each.size for each in space.columns])
+        grid_limits = np.concatenate([upper[~equal], -lower[~equal]])
+        limits = grid_limits + np.abs(walls) @ self.half_cells
         cuts = limits < np.maximum(walls, 0).sum(axis=1)
-        self.walls, self.limits = walls[cuts], limits[cuts]
+        self.walls, self.limits, self.grid_limits = walls[cuts], limits[cuts], grid_limits[cuts]
         self.equalities, self.levels = matrix[equal], upper[equal]
         self._projection = None
         if len(self.levels):

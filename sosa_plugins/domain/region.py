@@ -6,11 +6,12 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
 
 from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain import survey
 from sosa_plugins.domain.constraints import Constraints, ConstraintsLike
 from sosa_plugins.domain.polytope import Polytope
+from sosa_plugins.domain.repair import Repair
 from sosa_plugins.domain.space import Located, Space
 
 # A chord this short, as a share of the region's size, starts in a corner.
@@ -21,6 +22,11 @@ MOST_REJECTIONS = 40
 LEAST_SHARE = 0.02
 # How many points stand for such a region, as starts and directions for the walks.
 STOCK = 128
+# `approach` finds a boundary of unknown form to this share of the distance to it.
+PRECISION = 1 / 32
+MOST_BISECTIONS = 24
+# In a scattered region, this share of hit-and-run steps go all the way to a uniform point.
+JUMP_SHARE = 0.2
 
 
 class Region:
@@ -34,6 +40,9 @@ class Region:
     constraints : Constraints
     interior : ndarray, shape (d,)
         One feasible point.
+    is_scattered : bool
+        Whether it is in pieces that a random line misses, as under `AtMost` or an equality on a
+        grid. A step of one's own making must then go through `approach`.
     """
 
     def __init__(self, space: Space, constraints: ConstraintsLike = ()) -> None:
@@ -46,11 +55,17 @@ class Region:
         self._is_flat = bool(len(self._polytope.levels))
         if self._is_flat:
             space.keep_equalities(self._polytope.equalities)
+        if self.constraints.sparsity:
+            space.keep_zeros(self.constraints.sparsity.zeros)
+        self._repair = Repair(self.constraints, self._polytope)
+        self.is_scattered = self._repair.is_scattered
         self.interior, self._share = np.full(self.d, 0.5), 1.0
         if self.constraints:
             self._found, self._share = self._search()
             middle = self._found.mean(axis=0)
             self.interior = middle if self.holds(middle) else self._found[0]
+        if self.constraints.has_functions and self._share < LEAST_SHARE:
+            survey.check_room_to_move(self.constraints, self._polytope, self._found[0], self._stock)
 
     def contains(self, points: Array) -> Array:
         """Which points, of shape (n, d), are feasible."""
@@ -84,7 +99,10 @@ class Region:
 
         The direction is uniform unless given. Categories lie on no line, so each is drawn afresh
         with a chance of one in d + 1. Parameters that the anchor lacks are drawn uniformly.
+        A scattered region has no chords, so there the step is toward a uniform point.
         """
+        if self.is_scattered:
+            return self._jump(anchor, rng, direction)
         if not self.space.strict:
             anchor = np.where(np.isnan(anchor), rng.random(self.d), anchor)
         if direction is None:
@@ -106,6 +124,16 @@ class Region:
             point = self._along(anchor, direction, rng)
             return target if point is None else point
         return point
+
+    def _jump(self, anchor: Array, rng: np.random.Generator, direction: Array | None) -> Array:
+        target = self.uniform(rng, 1)[0]
+        if (share := rng.random() / (1 - JUMP_SHARE)) >= 1:
+            return target
+        step = target - anchor
+        if direction is not None and direction.any():
+            step = rng.choice([-1, 1]) * direction / np.abs(direction).max()
+        point = self.approach(anchor[None], (anchor + share * step)[None], rng)[0]
+        return target if np.array_equal(*self.space.snap(np.array([point, anchor]))) else point
 
     def _along(self, anchor: Array, direction: Array, rng: np.random.Generator) -> Array | None:
         """A uniform feasible point on a line, or None if the line leaves the region at once."""
@@ -135,22 +163,33 @@ class Region:
         return points
 
     def approach(self, starts: Array, targets: Array, rng: np.random.Generator) -> Array:
-        """Go from feasible `starts` toward `targets`, both (n, d), stopping inside the region."""
-        if not self._is_flat:
-            targets = np.clip(targets, 0, 1)
+        """Feasible points near `targets`, found from feasible `starts`. All are (n, d).
+
+        Under linear constraints they are the nearest ones. On a grid, steps are traded between
+        columns, and under `AtMost` the largest columns are kept. Where that gives no feasible
+        point, they stop about as far along the way from their starts as it does.
+        """
         if self._is_cube:
-            return targets
-        steps, reached = self.tangent(targets - starts), starts.copy()
-        tried = starts + steps if self._is_flat else targets
-        waiting = np.arange(len(starts))
-        for _ in range(MOST_REJECTIONS):
-            inside = self.contains(tried)
-            reached[waiting[inside]] = tried[inside]
-            waiting = waiting[~inside]
+            return np.clip(targets, 0, 1)
+        reached = (
+            starts + self.tangent(targets - starts) if self._is_flat else targets.astype(float)
+        )
+        waiting = np.flatnonzero(~self.contains(reached))
+        reached[waiting] = starts[waiting]
+        goals = targets.astype(float)
+        goals[waiting] = self._repair.project(targets[waiting])
+        # Bisection on the share of the way that is left untravelled, which is none at first.
+        left, too_little, enough = np.zeros((3, len(starts)))
+        enough[waiting] = 1
+        for _ in range(MOST_BISECTIONS):
             if not len(waiting):
                 break
-            steps[waiting] *= rng.random((len(waiting), 1))
-            tried = starts[waiting] + steps[waiting]
+            tried = self._repair.settle((goals + left[:, None] * (starts - goals))[waiting], rng)
+            inside = self.contains(tried)
+            met, unmet = waiting[inside], waiting[~inside]
+            reached[met], enough[met], too_little[unmet] = tried[inside], left[met], left[unmet]
+            left = (too_little + enough) / 2
+            waiting = np.flatnonzero(enough - too_little > PRECISION * (1 - too_little))
         return reached
 
     def uniform(self, rng: np.random.Generator, n: int) -> Array:
@@ -159,12 +198,16 @@ class Region:
             return rng.random((n, self.d))
         points = np.empty((0, self.d))
         for _ in range(MOST_REJECTIONS if self._share >= LEAST_SHARE else 0):
-            draws = rng.random((math.ceil((n - len(points)) / self._share), self.d))
+            draws = self._draw(rng, math.ceil((n - len(points)) / self._share))
             points = np.vstack([points, draws[self.contains(draws)]])
             if len(points) >= n:
                 return points[:n]
         starts = self._stock[rng.permutation(max(n, STOCK))[: n - len(points)] % STOCK]
         return np.vstack([points, self._walk(starts, self._stock, rng)])
+
+    def _draw(self, rng: np.random.Generator, n: int) -> Array:
+        """Candidates for rejection."""
+        return self._repair.draw(rng, n) if self.is_scattered else rng.random((n, self.d))
 
     @cached_property
     def _stock(self) -> Array:
@@ -176,7 +219,7 @@ class Region:
         return points
 
     def _walk(self, points: Array, stock: Array, rng: np.random.Generator) -> Array:
-        """A few hit-and-run steps from each point, all of which keep the uniform distribution."""
+        """A few hit-and-run steps from each point. Along chords they keep points uniform."""
         if len(self.space.categorical):
             redrawn = self._redraw_categories(points, rng)
             points = np.where(self.contains(redrawn)[:, None], redrawn, points)
@@ -192,6 +235,9 @@ class Region:
     ) -> Array:
         """`_along` for many points, each on a part of its chord that is `window` steps long."""
         directions[:, self.space.categorical] = 0
+        if self.is_scattered:
+            lengths = rng.random((len(points), 1)) ** 2
+            return self.approach(points, points + lengths * directions, rng)
         directions, reached = self.tangent(directions), points.copy()
         low, high = self._polytope.chords(points, directions)
         if window < math.inf:
@@ -212,36 +258,11 @@ class Region:
     def _search(self) -> tuple[Array, float]:
         """Some feasible points, and the share of the cube that the region fills if it shows."""
         rng, centre = np.random.default_rng(0), self._polytope.centre()
-        if not self._is_flat:
-            draws = rng.random((500, self.d))
+        if self.is_scattered or not self._is_flat:
+            draws = self._draw(rng, 500)
             if len(found := draws[self.contains(draws)]):
                 return found, len(found) / len(draws)
-        has_margins = bool(len(self.constraints.matrix) or self.constraints.nonlinear)
-        for attempt in range(24):
-            # Draws at every scale, around the centre and two corners, where small regions lie.
-            origin = np.full(self.d, attempt % 8 // 4) if attempt % 4 == 3 else centre
-            if attempt % 4 == 1 and has_margins and self.d:
-                origin = self._least_violating(
-                    centre, centre if attempt == 1 else rng.random(self.d)
-                )
-            scales = np.minimum(1, 10 ** rng.uniform(-4, 3, (1000, 1)))
-            scales[0] = 0
-            draws = origin + scales * (rng.random((1000, self.d)) - origin)
-            draws[1:, self.space.categorical] = rng.random((999, len(self.space.categorical)))
-            if self._is_flat:
-                draws = centre + self.tangent(draws - centre)
-            if len(found := draws[self.contains(draws)]):
-                return found, 0.0
-        raise ValueError(
-            "found no feasible point: the constraints leave an empty region, or one too small to "
-            "find; check them, or narrow the bounds around the region"
+        found = survey.find_small_region(
+            self.constraints, self._polytope, self._repair, centre, rng
         )
-
-    def _least_violating(self, centre: Array, start: Array) -> Array:
-        def shortfall(point: Array) -> float:
-            point = np.clip(centre + self.tangent(point - centre), 0, 1)
-            margins = np.nan_to_num(self.constraints.margins(point), nan=-1e300)
-            return float(np.arcsinh(np.maximum(-margins, 0)).sum() - np.arcsinh(margins.min()))
-
-        bounds = [(0, 1)] * self.d
-        return minimize(shortfall, start, bounds=bounds, options={"maxfun": 2000}).x
+        return found, 0.0

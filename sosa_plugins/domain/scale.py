@@ -67,6 +67,10 @@ class Scale:
             values = np.where(self.stepped, grid, values)
         return values
 
+    def snap(self, units: Array) -> Array:
+        """The places of the nearest values that the grids allow."""
+        return np.where(self.stepped, self.to_unit(self.from_unit(units)), units)
+
     @cached_property
     def width(self) -> Any:
         return np.where(self.end > self.start, self.end - self.start, 1.0)[()]

@@ -64,6 +64,7 @@ class Space:
         }
         self._is_box = self.form == "array" and not self._fixed
         self._repair: Array | None = None
+        self._zeros: Array | None = None
 
     def keep_equalities(self, matrix: Array) -> None:
         """Make the continuous columns take up what snapping the others does to ``matrix @ u``."""
@@ -71,12 +72,16 @@ class Space:
         repair = np.linalg.pinv(matrix * ~stepped) @ (matrix * stepped)
         self._repair = repair.T if repair.any() else None
 
+    def keep_zeros(self, zeros: Array) -> None:
+        """Make these places, NaN for none, stand for exactly 0, which rounding could miss."""
+        self._zeros = self.scale.snap(zeros)
+
     def snap(self, units: Array) -> Array:
         """Move points, of shape (..., d), to the nearest values that their grids allow."""
         if not len(self.discrete):
             return units
         scale = self.scale
-        snapped = np.where(scale.stepped, scale.to_unit(scale.from_unit(units)), units)
+        snapped = scale.snap(units)
         if self._repair is not None:
             repaired = np.clip(units + (units - snapped) @ self._repair, 0, 1)
             return np.where(scale.stepped, snapped, repaired)
@@ -84,7 +89,11 @@ class Space:
 
     def numbers(self, units: Array) -> Array:
         """The columns in users' units, of shape (..., d); a category gives its position."""
-        return self.scale.from_unit(units if self._repair is None else self.snap(units))
+        units = units if self._repair is None else self.snap(units)
+        numbers = self.scale.from_unit(units)
+        if self._zeros is None:
+            return numbers
+        return np.where(self.scale.snap(units) == self._zeros, 0.0, numbers)
 
     def decode(self, unit: Array) -> Point:
         """The user's point for a point of the cube. Columns with NaN are left out."""

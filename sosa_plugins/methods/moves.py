@@ -61,6 +61,9 @@ def _move(region: Region, anchor: Array, rng: Generator, step: Callable[[Array],
     anchor = whole(region, anchor, rng)
     for _ in range(MOST_TRIES):
         offset = step(anchor)
+        if region.is_scattered:
+            point = region.approach(anchor[None], (anchor + offset)[None], rng)[0]
+            return point if np.any(point != anchor) else region.hit_and_run(anchor, rng)
         if offset.any() and region.contains((anchor + offset)[None])[0]:
             return anchor + offset
     return region.hit_and_run(anchor, rng)

@@ -132,6 +132,10 @@ class Cell:
     def walk(self, region: Region, walkers: Array, rng: Generator) -> Array:
         """One hit-and-run step for each walker. A step that breaks a constraint is refused."""
         directions = region.tangent(rng.standard_normal(walkers.shape))
+        if region.is_scattered:
+            lengths = 0.01 ** rng.random((len(walkers), 1))
+            moved = region.approach(walkers, walkers + lengths * directions, rng)
+            return np.where(self.contains(moved)[:, None], moved, walkers)
         rooms = np.concatenate([self._room(walkers), 1 - walkers, walkers], axis=1)
         speeds = np.concatenate([directions @ self.normals.T, directions, -directions], axis=1)
         # The ratio test, on reciprocals: the wall that is hit first has the highest of them.

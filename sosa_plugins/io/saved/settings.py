@@ -15,6 +15,7 @@ from sosa_plugins.domain.constraints import Constraints, ConstraintsLike, as_lis
 from sosa_plugins.domain.dimensions import Categorical, Dimension, Integer, Real
 from sosa_plugins.domain.region import Region
 from sosa_plugins.domain.space import Space, SpaceLike
+from sosa_plugins.domain.sparsity import AtMost
 from sosa_plugins.io.saved.plain import decode, encode, field, is_plain, reading
 from sosa_plugins.methods import Method
 
@@ -156,7 +157,11 @@ def _check_objects(labels: list[str], passed: Dimension | None) -> Categorical:
 def _describe_constraints(constraints: Constraints) -> dict[str, Any]:
     rows = zip(constraints.matrix.tolist(), constraints.lower, constraints.upper, strict=True)
     linear = [{"a": a, "lb": encode(float(lb)), "ub": encode(float(ub))} for a, lb, ub in rows]
-    return {"linear": linear, "functions": len(_functions(constraints.given))}
+    described = {"linear": linear, "functions": len(_functions(constraints.given))}
+    limits = [each for each in constraints.given if isinstance(each, AtMost)]
+    if limits:
+        described["at_most"] = [{"k": each.k, "names": list(each.names)} for each in limits]
+    return described
 
 
 def _read_constraints(stored: Any, passed: list[Any], space: Space) -> list[Any]:
@@ -167,13 +172,19 @@ def _read_constraints(stored: Any, passed: list[Any], space: Space) -> list[Any]
             f"as constraints=; got {len(functions)}"
         )
     rows = field(stored, "linear", list)
-    if len(passed) > count and _describe_constraints(Constraints(space, passed))["linear"] != rows:
+    linear = [each for each in passed if isinstance(each, LinearConstraint)]
+    if linear and _describe_constraints(Constraints(space, linear))["linear"] != rows:
         raise ValueError("the linear ones differ from the run's, which need not be passed again")
+    listed = field(stored, "at_most", list) if "at_most" in stored else []
+    limits = [AtMost(field(each, "k"), field(each, "names", list)) for each in listed]
+    if {each for each in passed if isinstance(each, AtMost)} not in (set(), set(limits)):
+        raise ValueError(f"the run has {brief(limits)} for AtMost, which need not be passed again")
     if not rows:
-        return functions
+        return [*limits, *functions]
     columns = ([decode(field(row, name)) for row in rows] for name in ("a", "lb", "ub"))
-    return [LinearConstraint(*(np.array(each, dtype=float) for each in columns)), *functions]
+    arrays = (np.array(each, dtype=float) for each in columns)
+    return [LinearConstraint(*arrays), *limits, *functions]
 
 
 def _functions(constraints: list[Any]) -> list[Any]:
-    return [each for each in constraints if not isinstance(each, LinearConstraint)]
+    return [each for each in constraints if not isinstance(each, LinearConstraint | AtMost)]

@@ -82,7 +82,10 @@ def _has_only_failed(point: Array, observations: Observations) -> bool:
 def _scoring(cloud: Cloud, landscape: Landscape, region: Region, rng: np.random.Generator) -> Score:
     """The posterior mean from terms, with penalties for doubt, for straying and for hazards."""
     surface, basis = landscape.objective, landscape.basis
-    middle = landscape.terms(cloud.centres(region)).mean(axis=0)
+    centres = cloud.centres(region)
+    if region.is_scattered:  # Off the region, the fit's doubt is without bound.
+        centres = region.approach(cloud.particles[: len(centres)], centres, rng)
+    middle = landscape.terms(centres).mean(axis=0)
     wobbles = surface.wobbles(rng, 64)[:32]
     spread = max(surface.mean(landscape.terms(cloud.particles)).std(), 1e-3 * surface.noise)
     risk = RISK[0] + RISK[1] / (1 + len(landscape.rows) / (4 * region.d + 4))
