@@ -22,14 +22,10 @@ class Solver(NamedTuple):
     is_flat: bool = False  # Whether it is asked for the parameters of every branch in each trial.
 
 
-def _tpe(space: Space, seed: int) -> BaseSampler:
-    return TPESampler(seed=seed, multivariate=True, group=True)
-
-
 SOLVERS = {
     OURS: Solver(lambda space, seed: SOSASampler(seed=seed)),
     "random": Solver(lambda space, seed: RandomSampler(seed), ("optuna",)),
-    "optuna-tpe": Solver(_tpe, ("optuna",)),
+    "optuna-tpe": Solver(lambda space, seed: TPESampler(seed=seed), ("optuna",)),
     "optuna-gp": Solver(
         lambda space, seed: GPSampler(seed=seed), ("optuna", "torch"), 4, 100, is_flat=True
     ),

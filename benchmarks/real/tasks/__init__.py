@@ -1,5 +1,6 @@
 """The tasks, by name. In each family, every third in alphabetical order is held out."""
 
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -8,8 +9,6 @@ from benchmarks.real.tasks.laboratory import EXPERIMENTS
 from benchmarks.real.tasks.models import TUNINGS
 from benchmarks.real.tasks.tables import DATA_SETS, Table
 from benchmarks.real.tasks.task import Task
-
-__all__ = ["SOURCES", "SPLITS", "TASKS", "Task", "make", "names"]
 
 SPLITS = ("development", "held-out")
 SOURCES: dict[str, Source] = {**EXPERIMENTS, **TUNINGS}
@@ -21,11 +20,15 @@ class Entry(NamedTuple):
     split: str
 
 
-TASKS = {
-    name: Entry(family, SPLITS[position % 3 == 2])
-    for family, members in FAMILIES.items()
-    for position, name in enumerate(sorted(members))
-}
+def entries(families: Mapping[str, Iterable[str]]) -> dict[str, Entry]:
+    return {
+        name: Entry(family, SPLITS[position % 3 == 2])
+        for family, members in families.items()
+        for position, name in enumerate(sorted(members))
+    }
+
+
+TASKS = entries(FAMILIES)
 
 
 def names(split: str) -> list[str]:

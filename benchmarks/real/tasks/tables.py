@@ -52,11 +52,11 @@ class Table(Task):
                 for name, choices in source.search_space.items()
             }
         )
-        means = [self._sign * statistics.fmean(runs) for runs in self._runs.values()]
+        means = [self._mean(key) for key in self._runs]
         self.minimum, self.median = min(means), statistics.median(means)
 
-    def model_size(self, params: Params) -> float:
-        return self._sizes[self._key(params)]
+    def _mean(self, key: str) -> float:
+        return self._sign * statistics.fmean(self._runs[key])
 
     def _key(self, params: Params) -> str:
         positions = (
@@ -70,7 +70,7 @@ class Table(Task):
         return self._sign * runs[rng.integers(len(runs))]
 
     def true_value(self, params: Params) -> float:
-        return self._sign * statistics.fmean(self._runs[self._key(params)])
+        return self._mean(self._key(params))
 
     def noise_sd(self, params: Params) -> float:
         return statistics.pstdev(self._runs[self._key(params)])
