@@ -16,18 +16,18 @@ EMULATORS = Path(__file__).with_name("emulators")
 
 
 class Measurements(NamedTuple):
-    """Real results, lower being better, and how a repeat of each differed, if that is known."""
+    """Real results, lower being better, and a repeat of each if there is one."""
 
     points: list[Params]
     values: np.ndarray
-    deviations: np.ndarray | None = None
+    repeats: np.ndarray | None = None
 
 
 class Source(Protocol):
     """Something real that was measured."""
 
     space: Space
-    is_logarithmic: bool  # Whether the emulator is fitted to the values' logarithm.
+    is_logarithmic: bool  # Whether values are positive, and their noise is a factor.
 
     def features(self, params: Params) -> Sequence[float]: ...
 
@@ -36,16 +36,15 @@ class Source(Protocol):
 
 @dataclass
 class Emulated(Task):
-    """A regressor's prediction, plus a residual scaled to the noise at that level."""
+    """A regressor's prediction, plus a real residual from about the same level."""
 
     source: Source
     regressor: Networks | Trees
     offset: float
     scale: float
     explained: float  # The share of the fitted variance, out of sample.
-    levels: np.ndarray
-    noise_sds: np.ndarray  # One for each of the levels.
-    residuals: np.ndarray  # With mean 0 and variance 1.
+    edges: np.ndarray  # Where one band of levels ends and the next begins.
+    residuals: np.ndarray  # A row for each band, with mean 0. Relative, for a logarithmic source.
     minimum: float = np.nan
     median: float = np.nan
     space: Space = field(init=False)
@@ -62,14 +61,16 @@ class Emulated(Task):
         return float(self.true_values([params])[0])
 
     def noise_sd(self, params: Params) -> float:
-        return self._noise_sd_at(self.true_value(params))
+        return float(self.deviations(self.true_value(params)).std())
 
     def observe(self, params: Params, rng: np.random.Generator) -> float:
-        level, residual = self.true_value(params), self.residuals[rng.integers(len(self.residuals))]
-        return level + self._noise_sd_at(level) * float(residual)
+        level = self.true_value(params)
+        return level + float(rng.choice(self.deviations(level)))
 
-    def _noise_sd_at(self, level: float) -> float:
-        return float(np.interp(level, self.levels, self.noise_sds))
+    def deviations(self, level: float) -> np.ndarray:
+        """What noise may add to a true value."""
+        residuals = self.residuals[np.searchsorted(self.edges, level)]
+        return level * residuals if self.source.is_logarithmic else residuals
 
     def save(self, name: str) -> None:
         apart = ("source", "space", "regressor")

@@ -11,15 +11,15 @@ from benchmarks.real.tasks.emulated import Emulated, Measurements, Source
 from benchmarks.real.tasks.regressors import Networks, Trees
 from benchmarks.real.tasks.space import Params, Space
 
-RESIDUALS_A_LEVEL = 40
-MOST_LEVELS = 8
+RESIDUALS_A_BAND = 40
+MOST_BANDS = 8
 
 
 def emulate(source: Source, measured: Measurements) -> Emulated:
     """Take the kind that predicts best, unless its minimum is an artefact of extrapolation."""
 
     def merit(task: Emulated) -> tuple[bool, float]:
-        lowest_credible = measured.values.min() - task.noise_sds[0] / 2
+        lowest_credible = measured.values.min() - task.deviations(task.minimum).std() / 2
         return task.minimum >= lowest_credible, task.explained
 
     with warnings.catch_warnings():
@@ -42,25 +42,28 @@ def _fit(kind: type[Networks | Trees], source: Source, measured: Measurements) -
 
     levels = offset + scale * unseen
     levels = np.exp(levels) if source.is_logarithmic else levels
-    deviations = measured.values - levels if measured.deviations is None else measured.deviations
-    noise = _noise_by_level(levels, deviations)
+    noise = _noise_by_level(levels, measured, source.is_logarithmic)
     task = Emulated(source, kind.fit(features, targets), offset, scale, explained, *noise)
     task.minimum, task.median = minimum_and_median(source.space, task.true_values)
     return task
 
 
-def _noise_by_level(levels: np.ndarray, deviations: np.ndarray) -> tuple[np.ndarray, ...]:
-    count = np.clip(len(levels) // RESIDUALS_A_LEVEL, 2, MOST_LEVELS)
-    bins = np.array_split(np.argsort(levels), count)
-    return (
-        np.array([np.median(levels[rows]) for rows in bins]),
-        np.array([deviations[rows].std() for rows in bins]),
-        np.concatenate([_standardize(deviations[rows]) for rows in bins]).astype(np.float32),
-    )
-
-
-def _standardize(values: np.ndarray) -> np.ndarray:
-    return (values - values.mean()) / values.std()
+def _noise_by_level(
+    levels: np.ndarray, measured: Measurements, is_relative: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Bands of levels, and in each how repeats differed or, lacking those, how the fit erred."""
+    count = np.clip(len(levels) // RESIDUALS_A_BAND, 2, MOST_BANDS)
+    bands = np.argsort(levels)[: len(levels) // count * count].reshape(count, -1)
+    seen, expected = measured.repeats, measured.values
+    if seen is None:
+        seen, expected = measured.values, levels
+    if is_relative:
+        ratios = (seen / expected)[bands]
+        residuals = ratios / ratios.mean(axis=1, keepdims=True) - 1
+    else:
+        differences = (seen - expected)[bands]
+        residuals = differences - differences.mean(axis=1, keepdims=True)
+    return levels[bands[1:, 0]], residuals
 
 
 def minimum_and_median(

@@ -28,7 +28,7 @@ class Tuning(NamedTuple):
         with np.load(SAMPLES / f"{name}.npz") as sample:
             units, losses = sample["units"], sample["losses"].astype(float)
         shared, own = losses[:, :-1].mean(axis=1), losses[:, -1]
-        return Measurements([self.space.at(unit) for unit in units], shared, own - shared)
+        return Measurements([self.space.at(unit) for unit in units], shared, own)
 
 
 BOOSTERS = Space(
