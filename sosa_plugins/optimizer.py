@@ -24,7 +24,7 @@ from sosa_plugins.domain.space import Located, Point, Space, SpaceLike
 from sosa_plugins.history import matching, recording
 from sosa_plugins.history.observations import Observation, Observations
 from sosa_plugins.history.pending import Pending
-from sosa_plugins.io import display, files, frames, saved
+from sosa_plugins.io import display, files, frames, saved, sheets
 from sosa_plugins.methods import Method, Search
 
 
@@ -110,6 +110,7 @@ class SingleObservationOptimizer:
             "strict": self._space.strict,
         }
         self._model: Model | None = None
+        self._store = saved.Store()
         self._lock = threading.RLock()
 
     @overload
@@ -186,7 +187,8 @@ class SingleObservationOptimizer:
         """
         with self._lock:
             self._model = None
-            recording.tell(self._search, x, y, number, partial=partial, measured=measured)
+            details = {"number": number, "partial": partial, "measured": measured}
+            recording.tell(self._search, self._seed, x, y, **details)
 
     def recommend(
         self, rule: Literal["surface", "slowed"] = "surface", *, evaluated: bool = False
@@ -238,10 +240,53 @@ class SingleObservationOptimizer:
         """
         return frames.to_dataframe(self._space, self.history)
 
-    def save(self, path: files.PathLike) -> None:
-        """Write the run to a JSON file. A crash while writing leaves the old file as it was."""
+    def write_table(self, path: files.PathLike) -> None:
+        """Write the results and the open asks to a .csv or .xlsx sheet, to be filled in by hand.
+
+        The notes of a sheet that is there already are carried over. If it holds more, such as
+        results that have not been read, it is set aside first, with a warning.
+        """
         with self._lock:
-            files.write(path, saved.Writer(self._settings, self._search).text())
+            sheets.write(path, self._search)
+
+    def read_table(
+        self,
+        path: files.PathLike,
+        result: str = "value",
+        *,
+        decimal: Literal[".", ","] | None = None,
+        sheet: str | None = None,
+    ) -> int:
+        """Record the results in a .csv or .xlsx sheet that are new, and return how many there were.
+
+        A row with an empty result stays open. One that differs from what was recorded for it is
+        left out, with a warning. If any row is ambiguous, nothing is recorded.
+
+        Parameters
+        ----------
+        path : str or path
+            A sheet from `write_table`, or any with a column for each parameter.
+        result : str
+            The column of results.
+        decimal : {".", ","}, optional
+            The decimal mark, for a sheet whose numbers leave it in doubt.
+        sheet : str, optional
+            The worksheet, for a workbook in which several have the columns.
+        """
+        with self._lock:
+            self._model = None
+            return sheets.read(path, self._search, self._seed, result, decimal, sheet)
+
+    def save(self, path: files.PathLike) -> None:
+        """Write the run to a JSON file. A crash while writing leaves the old file as it was.
+
+        Results that others have added to the file since this optimizer last loaded or saved it
+        are taken in first. Any other file with results that it lacks is set aside, with a warning.
+        """
+        path = files.resolve(path)
+        with self._lock, files.locked(path):
+            self._model = None
+            self._store.save(path, saved.Writer(self._settings, self._search))
 
     @classmethod
     def load(
@@ -270,10 +315,12 @@ class SingleObservationOptimizer:
         ValueError
             Naming the cause, if the file is damaged, foreign or newer, or an argument is missing.
         """
-        optimizer, data = cls.__new__(cls), files.read(path)
+        optimizer, store = cls.__new__(cls), saved.Store()
+        data = store.read(files.resolve(path))
         with saved.reading(f"cannot load {path}"):
             passed = {"space": space, "method": method, "constraints": constraints}
             optimizer._restore(saved.parse(data), **passed)
+        optimizer._store = store
         return optimizer
 
     @property
@@ -340,4 +387,4 @@ class SingleObservationOptimizer:
         return {"text": text, "passed": saved.unstored(self._settings, self._space)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._restore(saved.parse(state["text"]), **state["passed"])
+        self._restore(saved.parse(state["text"].encode()), **state["passed"])

@@ -30,6 +30,19 @@ def wiggly(x):
     return sum((each - 0.3) ** 2 for each in numbers) + 0.1 * math.sin(1e4 * sum(numbers))
 
 
+class Counted:
+    """`wiggly`, which notes its finished calls and raises `error` instead of the at-th."""
+
+    def __init__(self, error=None, at=None):
+        self.error, self.at, self.values = error, at, []
+
+    def __call__(self, x):
+        if len(self.values) + 1 == self.at:
+            raise self.error
+        self.values.append(wiggly(x))
+        return self.values[-1]
+
+
 def run(optimizer, n, f=wiggly):
     for _ in range(n):
         x = optimizer.ask()
@@ -77,6 +90,16 @@ def interrupted(action, at, within=None):
     finally:
         sys.settrace(previous)
     return seen >= at
+
+
+def record(optimizer, *values):
+    for value in values:
+        optimizer.tell(optimizer.ask(), value)
+    return optimizer
+
+
+def values(optimizer):
+    return [each.value for each in optimizer.history]
 
 
 def callers(frame):

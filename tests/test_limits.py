@@ -123,7 +123,7 @@ def test_stress(method, tmp_path):
                 answer = opt.recommend(rule)
                 assert is_feasible(answer.x) and math.isfinite(answer.value)
                 assert answer.interval[0] <= answer.value <= answer.interval[1]
-            opt.save(tmp_path / "run.json")
+            opt.save(path := tmp_path / f"{seed}.json")
             constraints = opt._settings["constraints"]
-            loaded = SingleObservationOptimizer.load(tmp_path / "run.json", constraints=constraints)
+            loaded = SingleObservationOptimizer.load(path, constraints=constraints)
             assert loaded.ask(2) == opt.ask(2) and story(loaded) == story(opt)

@@ -18,6 +18,7 @@ def numbers(optimizer):
     return [each.number for each in optimizer.history]
 
 
+@pytest.mark.filterwarnings("ignore:the point told is near")
 def test_results_keep_the_order_of_asking_and_untold_asks_stay_pending():
     opt = ihr(MIXED)
     xs = opt.ask(4)
@@ -259,8 +260,10 @@ def test_another_point_close_by_does_not_close_an_ask():
     opt = ihr({"a": Real(0, 1), "n": Integer(1, 99), "c": Categorical(range(50))})
     x = opt.ask() | {}
     x["a"] = round(x["a"], 3)
-    for change in ({"a": round(x["a"] + 0.0021, 4)}, {"n": x["n"] + 1}, {"c": x["c"] + 1}):
-        opt.tell(x | change, 1.0)
+    for change in ({"a": round(x["a"] + 0.0021, 4)}, {"n": x["n"] + 1}):
+        with pytest.warns(UserWarning, match="near open ask 0.*stays pending"):
+            opt.tell(x | change, 1.0)
+    opt.tell(x | {"c": x["c"] + 1}, 1.0)
     assert len(opt.pending) == 1
 
 

@@ -162,7 +162,7 @@ acq_optimizer_kwargs, avoid_duplicates
         if self.acq_func in ("EIps", "PIps") and is_sequence(y) and len(y) == 2:
             y = y[0]  # the other is the time taken, which only an acquisition function would use
         if hasattr(y, "item") and np.prod(y.shape) == 1:
-            y = y.item()
+            y = None if np.ma.is_masked(y) else y.item()
         if y is not None and not isinstance(y, Real):
             raise ValueError(f"the objective's value must be a scalar or None, got {y!r}")
         return math.nan if y is None else float(y)

@@ -29,6 +29,8 @@ def as_number(value: Any, what: str) -> float:
     if isinstance(value, float):
         return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
+        if np.ma.is_masked(value):
+            raise TypeError(f"{what} must be a number, got a masked one")
         value = value.item()
     if not isinstance(value, str | bytes | complex | np.complexfloating):
         try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,12 @@ def value_text(value: Any) -> str:
     if callable(value) and hasattr(value, "__name__"):
         return shorten(str(value.__name__))
     return shorten(" ".join(repr(value).split()))
+
+
+def object_name(choice: Any) -> str:
+    """What an object is called, in words that are the same in the next process."""
+    name = getattr(choice, "__qualname__", None)
+    return name if isinstance(name, str) else re.sub(r" at 0x\w+", "", repr(choice))[:200]
 
 
 def shorten(text: str, length: int = LONGEST_TEXT) -> str:

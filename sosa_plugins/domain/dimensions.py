@@ -238,7 +238,7 @@ def _equal(first: Any, second: Any) -> bool:
     if first is second:
         return True
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
-        return np.array_equal(first, second)
+        return not np.ma.is_masked(second) and np.array_equal(first, second)
     if isinstance(first, float) and isinstance(second, float) and math.isnan(first):
         return math.isnan(second)
     try:

@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from sosa_plugins._utils.checks import brief
-from sosa_plugins.domain.space import Point
+from sosa_plugins._utils.checks import as_whole, brief
 from sosa_plugins.io import files, saved
 from sosa_plugins.optimizer import SingleObservationOptimizer
+
+
+@contextlib.contextmanager
+def checkpointing(
+    path: files.PathLike | None, optimizer: SingleObservationOptimizer, seed: object
+) -> Iterator[Checkpoint | None]:
+    """The checkpoint at `path`, if any, which no other run can take meanwhile."""
+    if path is None:
+        yield None
+        return
+    resolved = files.resolve(path)  # now, in case `f` changes the working directory
+    with files.locked(resolved, "run", seconds=0):
+        yield Checkpoint(resolved, optimizer, check_seed=isinstance(seed, int | np.integer))
 
 
 class Checkpoint:
@@ -17,34 +31,41 @@ class Checkpoint:
 
     Attributes
     ----------
-    n_resumed : int
-        How many results came from the file.
+    n_done : int
+        How many calls have been made. The results of a warm start are none of them.
     unfinished : list of points
-        The asks that were being evaluated when the file was last written.
+        The asks that were being evaluated when the run stopped.
     """
 
-    def __init__(
-        self, path: files.PathLike, optimizer: SingleObservationOptimizer, seed: object
-    ) -> None:
-        # Resolved now, in case `f` changes the working directory.
-        self._path, self._optimizer = Path(path).expanduser().resolve(), optimizer
-        self.n_resumed = 0
-        self.unfinished: list[Point] = []
-        if self._path.exists():
-            with optimizer._lock, saved.reading(f"cannot resume from {path}"):
-                self._resume(check_seed=isinstance(seed, int | np.integer))
-        self._writer, self._n_saved = saved.Writer(optimizer._settings, optimizer._search), -1
-        self.save()  # so that a path which cannot be written shows before any evaluation
+    def __init__(self, path: Path, optimizer: SingleObservationOptimizer, check_seed: bool) -> None:
+        self._optimizer = optimizer
+        with optimizer._lock:
+            first_call = start = optimizer._search.pending.next_number
+            if path.exists():
+                with saved.reading(f"cannot resume from {path}"):
+                    first_call = self._resume(path, check_seed)
+            search, start = optimizer._search, min(start, first_call)
+            self.n_done = int(np.count_nonzero(search.observations.numbers >= start))
+            self.unfinished = [ask.handed for n, ask in search.pending.asks.items() if n >= start]
+            writer = saved.Writer(optimizer._settings, search, first_call=first_call)
+            self._journal = saved.Journal(path, optimizer._store, writer)
+            self._journal.rewrite()
 
     def save(self) -> None:
         with self._optimizer._lock:
-            if self._n_saved != self._optimizer.n_told:
-                files.write(self._path, self._writer.text())
-                self._n_saved = self._optimizer.n_told
+            self._optimizer._model = None  # writing may merge another's results
+            self._journal.update()
 
-    def _resume(self, check_seed: bool) -> None:
-        optimizer, document = self._optimizer, saved.parse(files.read(self._path))
-        for name, value in saved.describe(optimizer._settings, optimizer._search.region).items():
+    def close(self) -> None:
+        with self._optimizer._lock:
+            self._optimizer._model = None
+            self._journal.rewrite()
+
+    def _resume(self, path: Path, check_seed: bool) -> int:
+        """Take up the file's run, and return the number of its first call."""
+        optimizer, store = self._optimizer, saved.Store()
+        document, own = saved.parse(store.read(path)), optimizer._search
+        for name, value in saved.describe(optimizer._settings, own.region).items():
             if document.get(name) != value and (check_seed or name != "seed"):
                 raise ValueError(
                     f"it holds another run, with {name} {brief(document.get(name))} where this "
@@ -53,14 +74,16 @@ class Checkpoint:
         loaded = SingleObservationOptimizer.__new__(SingleObservationOptimizer)
         passed = saved.unstored(optimizer._settings, optimizer._space)
         loaded._restore(document, **(passed | {"space": optimizer.space}))
-        own, stored = optimizer._search, loaded._search
-        shared = min(len(own.observations), len(stored.observations))
+        ours, theirs = own.observations, loaded._search.observations
+        shared = min(len(ours), len(theirs))
         for part in ("numbers", "points", "steering"):
-            ours, theirs = (getattr(each.observations, part)[:shared] for each in (own, stored))
-            if not np.array_equal(ours, theirs, equal_nan=True):
+            columns = getattr(ours, part)[:shared], getattr(theirs, part)[:shared]
+            if not np.array_equal(*columns, equal_nan=True):
                 raise ValueError("its results are not this optimizer's; use another path")
-        if len(stored.observations) > shared:
-            self.n_resumed = len(stored.observations) - shared
-            asks = stored.pending.asks
-            self.unfinished = [asks[n].handed for n in asks if n not in own.pending.asks]
-            vars(optimizer).update(vars(loaded), _lock=optimizer._lock)
+        is_ahead = len(theirs) > shared
+        # `save` does not say. An optimizer that is behind its file is then the warm start.
+        first_call = document.get("first_call", own.pending.next_number if is_ahead else 0)
+        first_call = as_whole(first_call, "first_call", minimum=0)
+        if is_ahead:
+            vars(optimizer).update(vars(loaded), _lock=optimizer._lock, _store=store)
+        return first_call

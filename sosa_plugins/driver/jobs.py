@@ -47,7 +47,7 @@ class Jobs:
         checkpoint: Checkpoint | None,
     ) -> None:
         self._optimizer, self._callbacks, self._checkpoint = optimizer, callbacks, checkpoint
-        done = min(checkpoint.n_resumed, n_calls) if checkpoint else 0
+        done = min(checkpoint.n_done, n_calls) if checkpoint else 0
         self._unfinished = checkpoint.unfinished if checkpoint else []
         self._left, self._deadline = n_calls - done, time.monotonic() + seconds
         self._open: list[Job] = []
@@ -90,6 +90,8 @@ class Jobs:
 
     def close(self) -> None:
         self.salvage()
+        if self._checkpoint:
+            self._checkpoint.close()
         if self._bar is not None:
             self._bar.close()
 

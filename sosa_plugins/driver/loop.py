@@ -13,7 +13,7 @@ from scipy.optimize import OptimizeResult
 
 from sosa_plugins._utils.checks import as_number, as_whole, brief
 from sosa_plugins.domain.space import Point, SpaceLike
-from sosa_plugins.driver.checkpoint import Checkpoint
+from sosa_plugins.driver.checkpoint import checkpointing
 from sosa_plugins.driver.jobs import Callback, Catch, Jobs
 from sosa_plugins.driver.parallel import Pool
 from sosa_plugins.io.files import PathLike
@@ -59,6 +59,7 @@ def minimize(
         Exceptions from `f` to record as failed evaluations, and carry on.
     checkpoint : str or path, optional
         Save the run there after each result. If the file exists, take the run up where it stopped.
+        A TimeoutError at once if another run is using it.
     executor : concurrent.futures.Executor, optional
         Evaluate there, giving each worker a new point as soon as it is free. It is left open.
     n_workers : int, optional
@@ -87,12 +88,20 @@ def minimize(
         raise ValueError("n_workers needs an executor, such as ThreadPoolExecutor(n_workers)")
     pool = None if executor is None else Pool(executor, n_workers)
     optimizer = _optimizer(space, settings)
-    saved = None if checkpoint is None else Checkpoint(checkpoint, optimizer, settings.get("seed"))
-    jobs = Jobs(optimizer, n_calls, seconds, callbacks, progress, saved)
+    evaluate = _evaluate_in_turn if pool is None else pool.evaluate
+    with checkpointing(checkpoint, optimizer, settings.get("seed")) as saved:
+        jobs = Jobs(optimizer, n_calls, seconds, callbacks, progress, saved)
+        return _run(optimizer, jobs, lambda: evaluate(f, jobs, catch))
+
+
+def _run(
+    optimizer: SingleObservationOptimizer, jobs: Jobs, evaluate: Callable[[], None]
+) -> OptimizeResult:
+    """The result, however the evaluations end."""
     try:
         try:
             try:
-                (_evaluate_in_turn if pool is None else pool.evaluate)(f, jobs, catch)
+                evaluate()
             finally:
                 jobs.close()
             return _answered(_result(optimizer, jobs.message, success=True))

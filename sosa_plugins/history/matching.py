@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from typing import Protocol
+
+import numpy as np
 
 from sosa_plugins._utils.checks import as_whole
 from sosa_plugins._utils.limits import LARGEST_INTEGER
+from sosa_plugins._utils.warn import warn
 from sosa_plugins.domain.region import Region
 from sosa_plugins.domain.space import Located
 from sosa_plugins.history.observations import Observation, Observations
 from sosa_plugins.history.pending import Pending
 from sosa_plugins.history.told import Told
+
+# An open ask within this share of each parameter's range may be the one that a point was meant for.
+NEAR = 0.25
 
 Entry = tuple[Observation, Located]
 
@@ -22,6 +29,7 @@ class History(Protocol):
     region: Region
     observations: Observations
     pending: Pending
+    rng: np.random.Generator
 
 
 def untold(history: History, number: int) -> int:
@@ -33,25 +41,50 @@ def untold(history: History, number: int) -> int:
     return number
 
 
-def match(history: History, results: list[Told], number: int | None) -> list[Entry]:
-    """Check every result and give it its number, changing nothing."""
+def match(history: History, results: list[Told]) -> list[Entry]:
+    """Check every result and give it its number, changing nothing.
+
+    Either all of them come with numbers, which are all different, or none does.
+    """
     pending = history.pending
-    if number is not None:
-        if len(results) != 1 or results[0].place is not None:
-            raise ValueError("number= goes with a single result, not with a batch")
-        number = untold(history, number)
+    numbers = [untold(history, told.number) for told in results if told.number is not None]
     if len(results) == 1:  # the usual case, made quick
         told = results[0]
-        asked = pending.handed(told.x) if number is None else number
-        if asked is not None and (number is None or pending.is_exactly(asked, told.x)):
+        asked = numbers[0] if numbers else pending.handed(told.x)
+        if asked is not None and (not numbers or pending.is_exactly(asked, told.x)):
             return [_entry(asked, told, pending.asks[asked].located)]
     points = [_locate(history, told, check_bounds=False) for told in results]
-    asks = pending.match([told.x for told in results], points) if number is None else [number]
+    asks = numbers or pending.match([told.x for told in results], points)
     unasked = itertools.count(pending.next_number)
-    return [
+    entries = [
         _entry(next(unasked) if ask is None else ask, told, _settle(history, told, point, ask))
         for told, point, ask in zip(results, points, asks, strict=True)
     ]
+    if None in asks and len(results) <= len(pending):
+        _warn_of_a_near_miss(history, points, asks)
+    return entries
+
+
+def _warn_of_a_near_miss(
+    history: History, points: list[Located], asks: Sequence[int | None]
+) -> None:
+    """Otherwise a loop that finishes open asks first could repeat one of them for ever."""
+    records = history.observations.records
+    pending, kinds = history.pending, history.region.space.kinds
+    numbers, units = np.array(list(pending.asks)), pending.points
+    is_left = ~np.isin(numbers, [each for each in asks if each is not None])
+    answered = [pending.asks[number].located.x for number in numbers[~is_left]]
+    for point in (point for point, ask in zip(points, asks, strict=True) if ask is None):
+        gaps = np.abs(units - point.unit).max(axis=1, initial=0)
+        is_near = is_left & (gaps <= NEAR) & (kinds(units) == kinds(point.unit)).all(axis=1)
+        known = itertools.chain(answered, (each.x for each in reversed(records)))
+        # A replicate of a point is meant for no other.
+        if is_near.any() and not pending.is_among(point.x, known):
+            number = numbers[is_near][gaps[is_near].argmin()]
+            return warn(
+                f"the point told is near open ask {number}, but no rounding of it, so that ask "
+                "stays pending; to answer an ask with another point, tell its number="
+            )
 
 
 def _entry(number: int, told: Told, located: Located) -> Entry:
@@ -70,12 +103,11 @@ def _locate(history: History, told: Told, check_bounds: bool) -> Located:
 def _settle(history: History, told: Told, point: Located, number: int | None) -> Located:
     """Where a point stands in the cube, given the number of the ask that it may answer."""
     pending = history.pending
-    ask = None if number is None else pending.asks.get(number)
     if number is not None and pending.is_exactly(number, point.x):
         return pending.asks[number].located
     if history.region.admits(point):
         return point
     # Rounding can step over a bound or off an equality, but the result still stands for its ask.
-    if ask is not None and len(pending.roundings(point, ask.located.unit[None])):
-        return ask.located._replace(x=point.x)
+    if number in pending.asks and pending.is_rounding(number, point):
+        return pending.asks[number].located._replace(x=point.x)
     return _locate(history, told, check_bounds=True)._replace(allowed=False)

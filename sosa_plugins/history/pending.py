@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ from sosa_plugins.domain.space import Located, Point, Space
 
 # A rounded point lies no further from its ask than this share of any parameter's range.
 FARTHEST_ROUNDING = 0.1
+# A dial's notches, in units of a value's last digit, and how far from one the asked value may lie.
+NOTCHES = {1: 1.0, 3: 1.5, 5: 5.0, 15: 7.5, 25: 25.0, 125: 62.5}
+MOST_REMEMBERED = 256
 
 
 class Ask(NamedTuple):
@@ -38,6 +42,7 @@ class Pending:
         self.next_number = 0
         # Among repeats of a point the very object decides, so the order of telling does not.
         self._by_key: dict[Hashable, dict[int, int]] = {}  # key, then id of `handed`, to number
+        self._closed: deque[Ask] = deque(maxlen=MOST_REMEMBERED)
 
     def __len__(self) -> int:
         return len(self.asks)
@@ -64,6 +69,7 @@ class Pending:
             repeats.pop(id(ask.handed), None)
             if not repeats:
                 self._by_key.pop(ask.key, None)
+            self._closed.append(ask)
             del self.asks[number]
 
     def handed(self, x: Point) -> int | None:
@@ -74,6 +80,9 @@ class Pending:
     def is_exactly(self, number: int, x: Point) -> bool:
         """Whether `x` is the point of that open ask, in the same form."""
         return number in self.asks and self.asks[number].key == self._key(x)
+
+    def is_among(self, x: Point, points: Iterable[Point]) -> bool:
+        return self._key(x) in map(self._key, points)
 
     def match(self, told: list[Point], points: list[Located]) -> list[int | None]:
         """The ask that each told point answers, if any: the same object, an equal, or the nearest
@@ -91,30 +100,28 @@ class Pending:
 
         for place, x in enumerate(told):
             take(place, iter([self.handed(x)]))
-        equals: dict[Hashable, Iterator[int]] = {}
+        equals: dict[Hashable, Iterable, Iterator[int]] = {}
         for place, point in enumerate(points):
             if numbers[place] is None and (key := self._key(point.x)) in self._by_key:
                 take(place, equals.setdefault(key, iter(self._by_key[key].values())))
         if None in numbers and len(taken) < len(self.asks):
             asked, units = np.array(list(self.asks)), self.points
             for place, point in enumerate(points):
-                if numbers[place] is None:
+                if numbers[place] is None and not self._is_told_again(told[place]):
                     take(place, map(int, asked[self.roundings(point, units)]))
         return numbers
 
-    def roundings(self, told: Located, asked: Array) -> Array:
-        """The rows of `asked` that could have been rounded to `told`, nearest first.
+    def is_rounding(self, number: int, told: Located) -> bool:
+        """Whether the point of that open ask could have been rounded to `told`."""
+        return bool(len(self.roundings(told, self.asks[number].located.unit[None])))
 
-        Each told value must be within one unit of its own last digit of the asked one.
-        """
+    def roundings(self, told: Located, asked: Array) -> Array:
+        """The rows of `asked` that could have been rounded to `told`, nearest first."""
         space, values = self.space, self.space.named(told.x)
         ends = np.full((2, space.d), np.nan)
         for column, (name, dimension) in enumerate(space.free.items()):
             if name in values and isinstance(dimension, Numeric):
-                value = values[name]
-                digit = 10.0 ** int(Decimal(repr(value)).normalize().as_tuple().exponent)
-                # The relative term is the rounding of single precision.
-                error = max(0.999999 * digit, 1e-7 * abs(value) if type(value) is float else 0)
+                value, error = values[name], _rounding_error(values[name])
                 ends[:, column] = value - error, value + error
         with np.errstate(over="ignore"):
             below, above = np.nan_to_num(space.scale.to_unit(ends) - told.unit)
@@ -122,6 +129,10 @@ class Pending:
         fits = (gaps >= below - 1e-15) & (gaps <= above + 1e-15)
         rows = np.flatnonzero((fits & (np.abs(gaps) <= FARTHEST_ROUNDING)).all(axis=1))
         return rows[np.argsort((gaps[rows] ** 2).sum(axis=1), kind="stable")]
+
+    def _is_told_again(self, x: Point) -> bool:
+        """Whether this very object was a recent ask. A replicate rounds no other ask."""
+        return any(ask.handed is x and ask.key == self._key(x) for ask in self._closed)
 
     def _key(self, x: Point) -> Hashable:
         """Equal for equal points in the space's own form; None for anything else."""
@@ -131,6 +142,18 @@ class Pending:
         if form == "dict" and type(x) is dict:
             return (*x, *map(_token, x.values()))
         return tuple(map(_token, x)) if form == "list" and type(x) is list else None
+
+
+def _rounding_error(value: float) -> float:
+    """How far from `value` a number may lie that was rounded to it, or set to it on a dial."""
+    # The last digits of a float may be the error of arithmetic, as in 3 * 0.1.
+    text = f"{value:.14g}" if type(value) is float else repr(value)
+    _, digits, exponent = Decimal(text).normalize().as_tuple()
+    steps = int("".join(map(str, digits)))
+    reach = max(reach for notch, reach in NOTCHES.items() if steps % notch == 0)
+    # The relative term is the rounding of single precision.
+    single = 1e-7 * abs(value) if type(value) is float else 0
+    return max(0.999999 * reach * 10.0 ** int(exponent), single)
 
 
 def _token(value: object) -> Hashable:

@@ -3,24 +3,45 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from sosa_plugins.history.matching import Entry, History, match
+from sosa_plugins.history.tables import is_table
 from sosa_plugins.history.told import parse, repeatable
 
 
-def tell(history: History, x: Any, y: Any, number: int | None, **details: Any) -> None:
+def tell(history: History, seed: int, x: Any, y: Any, **details: Any) -> None:
     """Record all the results in the arguments, or none. An interrupt waits until they are in."""
     space, first_row, entries = history.region.space, len(history.observations), None
     x, y = repeatable(x), repeatable(y)
-    try:
-        entries = match(history, parse(space, x, y, **details), number)
-        record(history, entries, first_row)
-    except KeyboardInterrupt:
-        with contextlib.suppress(TypeError, ValueError):
-            entries = entries or match(history, parse(space, x, y, **details), number)
+    with diverging(history, seed, may_be_a_start=not is_table(x)):
+        try:
+            entries = match(history, parse(space, x, y, **details))
             record(history, entries, first_row)
-        raise
+        except KeyboardInterrupt:
+            with contextlib.suppress(TypeError, ValueError):
+                entries = entries or match(history, parse(space, x, y, **details))
+                record(history, entries, first_row)
+            raise
+
+
+@contextlib.contextmanager
+def diverging(history: History, seed: int, may_be_a_start: bool = False) -> Iterator[None]:
+    """Move to a new random stream if points come in that were not asked here.
+
+    A run with this very seed may have asked them, and its stream would ask them again. A lone
+    starting point, as the papers' runs have, changes nothing.
+    """
+    pending, n_known = history.pending, len(history.observations) + len(history.pending)
+    try:
+        yield
+    finally:
+        is_start = may_be_a_start and pending.next_number == 1
+        if len(history.observations) + len(pending) > n_known and not is_start:
+            history.rng = np.random.default_rng([seed, 3, pending.next_number])
 
 
 def record(history: History, entries: list[Entry], first_row: int) -> None:

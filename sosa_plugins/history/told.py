@@ -10,8 +10,11 @@ import numpy as np
 
 from sosa_plugins._utils.checks import as_flag, as_list, as_number, brief
 from sosa_plugins._utils.limits import MOST_TOLD_AT_ONCE
+from sosa_plugins._utils.warn import warn
 from sosa_plugins.domain.space import Point, Space
 from sosa_plugins.history import tables
+from sosa_plugins.history.cells import is_blank
+from sosa_plugins.history.pairing import in_order_of, is_series
 
 
 class Told(NamedTuple):
@@ -22,10 +25,22 @@ class Told(NamedTuple):
     partial: bool
     measured: dict[str, float]
     place: str | None = None  # where it stands in a batch, for messages
+    number: int | None = None  # if the user gave it
 
 
-def parse(space: Space, x: Any, y: Any, partial: Any, measured: Any) -> list[Told]:
+def parse(
+    space: Space, x: Any, y: Any, number: int | None, partial: Any, measured: Any
+) -> list[Told]:
     """The results in the arguments of a `tell`; `y` is ``...`` if it was left out."""
+    results = _results(space, x, y, partial, measured)
+    if number is None:
+        return results
+    if len(results) != 1 or results[0].place is not None:
+        raise ValueError("number= goes with a single result, not with a batch")
+    return [results[0]._replace(number=number)]
+
+
+def _results(space: Space, x: Any, y: Any, partial: Any, measured: Any) -> list[Told]:
     if isinstance(y, float) and partial is False and measured is None and not tables.is_table(x):
         return [Told(x, float(y), False, {})]  # the usual case, made quick
     if y is ...:
@@ -36,8 +51,9 @@ def parse(space: Space, x: Any, y: Any, partial: Any, measured: Any) -> list[Tol
         return [Told(*row) for row in tables.read_results(space, x)]
     if not _is_collection(y):
         if tables.is_table(x):
-            return parse(space, x, [y], partial, None if measured is None else [measured])
+            return _results(space, x, [y], partial, None if measured is None else [measured])
         return [Told(x, as_value(y), as_flag(partial, "partial"), as_measured(measured))]
+    y, partial, measured = (in_order_of(x, each) for each in (y, partial, measured))
     ys = as_list(y, "results in one batch", MOST_TOLD_AT_ONCE)
     if len(ys) == 1 and _is_one_point(space, x):
         return [Told(x, as_value(ys[0]), as_flag(partial, "partial"), as_measured(measured))]
@@ -53,7 +69,26 @@ def parse(space: Space, x: Any, y: Any, partial: Any, measured: Any) -> list[Tol
             results.append(Told(point, value, as_flag(flag, "partial"), as_measured(level), place))
         elif not math.isnan(value):
             raise ValueError(f"{place} has a value but no parameters")
+    if tables.is_table(x) or is_series(y):
+        _warn_of_blanks(space, x, xs, ys, places)
     return results
+
+
+def _warn_of_blanks(
+    space: Space, x: Any, xs: list[Point], ys: list[Any], places: list[str]
+) -> None:
+    """In a column, a blank is as likely to be an experiment that has not been run yet."""
+    marks = tables.failure_marks(space, x) if tables.is_table(x) else [False] * len(xs)
+    blanks = [
+        place
+        for place, point, each, is_marked in zip(places, xs, ys, marks, strict=True)
+        if each is not None and is_blank(each) and point is not tables.EMPTY_ROW and not is_marked
+    ]
+    if blanks:
+        warn(
+            f"{len(blanks)} of the results are blank (NaN), the first in {blanks[0]}, and are "
+            "recorded as failed evaluations; leave out the rows that have not been run yet"
+        )
 
 
 def repeatable(batch: Any) -> Any:
@@ -68,12 +103,15 @@ def as_points(space: Space, xs: Any) -> list[Point]:
 
 
 def as_value(y: Any, what: str = "the value") -> float:
-    """A result as a float, with NaN for None and for pandas' missing value."""
+    """A result as a float, with NaN for None, pandas' missing value and a masked one."""
     if isinstance(y, float):
         return float(y)
     if y is None or type(y).__name__ == "NAType":
         return math.nan
     if isinstance(y, np.ndarray) and y.size == 1:
+        if np.ma.is_masked(y):
+            warn(f"{what} is masked, and is recorded as missing")
+            return math.nan
         y = y.item()
     return as_number(y, what)
 
@@ -92,7 +130,7 @@ def as_measured(measured: Any) -> dict[str, float]:
 
 def _places_and_points(space: Space, xs: Any) -> tuple[list[str], list[Point]]:
     if tables.is_table(xs):
-        return tables.places(xs), tables.read_points(space, xs)
+        return tables.read_points(space, xs)
     if not _is_collection(xs):
         raise TypeError(f"expected a list, array or DataFrame of points, got {brief(xs)}")
     points = as_list(xs, "points in one batch", MOST_TOLD_AT_ONCE)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from sosa_plugins._utils.checks import brief
+from sosa_plugins._utils.warn import warn
 from sosa_plugins.domain.dimensions import Categorical, Integer
 from sosa_plugins.domain.space import Space
+from sosa_plugins.history.cells import likeness
+from sosa_plugins.history.columns import MEASURED, own_label
 from sosa_plugins.history.observations import Observation
-from sosa_plugins.history.tables import MEASURED, own_label
 
 
 def to_dataframe(space: Space, history: Sequence[Observation]) -> Any:
@@ -44,4 +48,16 @@ def to_dataframe(space: Space, history: Sequence[Observation]) -> Any:
         if MEASURED + name in columns:
             raise ValueError(f"parameter {MEASURED + name!r} has the name of a constraint's column")
         add(MEASURED + name, [each.measured.get(name, math.nan) for each in history], float)
+    choices = [name for name, each in space.dimensions.items() if isinstance(each, Categorical)]
+    _warn_of_formulas([*columns, *(point.get(name) for point in points for name in choices)])
     return pd.DataFrame(columns, index=index)
+
+
+def _warn_of_formulas(cells: list[Any]) -> None:
+    """The frame must hold the very choices, and pandas writes them to a file as they are."""
+    for text in dict.fromkeys(each for each in cells if isinstance(each, str)):
+        if re.match(r"\s*[-=+@].", text, re.DOTALL) and isinstance(likeness(text), str):
+            return warn(
+                f"{brief(text)} would be a live formula in a file from to_excel or to_csv; "
+                "write_table keeps it text"
+            )

@@ -6,24 +6,11 @@ import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult
 
-from sosa_plugins import Categorical, SingleObservationOptimizer, minimize
+from sosa_plugins import SingleObservationOptimizer, minimize
 from sosa_plugins.driver import jobs
-from tests.support import MIXED, SQUARE, callers, ihr, interrupted, run, story, wiggly
+from tests.support import MIXED, SQUARE, Counted, callers, ihr, interrupted, run, story, wiggly
 
 IHR = {"method": "ihr", "seed": 0}
-
-
-class Counted:
-    """`wiggly`, which notes its finished calls and raises `error` instead of the at-th."""
-
-    def __init__(self, error=None, at=None):
-        self.error, self.at, self.values = error, at, []
-
-    def __call__(self, x):
-        if len(self.values) + 1 == self.at:
-            raise self.error
-        self.values.append(wiggly(x))
-        return self.values[-1]
 
 
 def test_it_finds_the_optimum_and_returns_scipys_result():
@@ -127,41 +114,3 @@ def test_an_interrupt_anywhere_in_the_loop_records_each_finished_value_once(monk
 def test_bad_arguments_are_refused_before_any_evaluation(arguments, error, message):
     with pytest.raises(error, match=message):
         minimize(**{"f": pytest.fail, "space": SQUARE, **arguments})
-
-
-@pytest.mark.parametrize("method", ["ihr", "guided"])
-def test_a_checkpoint_resumes_exactly_and_repeats_nothing(tmp_path, method):
-    space = MIXED | {"pick": Categorical([min, max])}
-    settings = {"method": method, "seed": 0, "constraints": lambda x: x["share"] < 0.9}
-    arguments = {"space": space, "n_calls": 30, "checkpoint": tmp_path / "run.json", **settings}
-    first, second = Counted(MemoryError, 25), Counted()
-    with pytest.raises(MemoryError):
-        minimize(first, **arguments)
-    result = minimize(second, **arguments)
-    assert story(result.optimizer) == story(run(ihr(space, **settings), 30))
-    assert first.values + second.values == result.func_vals.tolist()
-    assert minimize(pytest.fail, **arguments).nfev == 30
-
-
-def test_a_checkpoint_goes_with_a_warm_started_optimizer(tmp_path):
-    path = tmp_path / "run.json"
-    minimize(Counted(KeyboardInterrupt, 5), run(ihr(), 3), 10, checkpoint=path)
-    opt, f = run(ihr(), 3), Counted()
-    assert minimize(f, opt, 10, checkpoint=path).optimizer is opt
-    assert len(f.values) == 6 and story(opt) == story(run(ihr(), 13))
-    assert story(SingleObservationOptimizer.load(path)) == story(opt)
-    with pytest.raises(ValueError, match="not this optimizer's"):
-        minimize(f, run(ihr(), 3, sum), 10, checkpoint=path)
-
-
-@pytest.mark.parametrize(
-    "change",
-    [{"space": [(0, 2), (0, 1)]}, {"direction": "maximize"}, {"seed": 1}, {"method": "hr"}],
-)
-def test_another_runs_checkpoint_is_refused_and_left_alone(tmp_path, change):
-    arguments = {"space": SQUARE, "n_calls": 2, "checkpoint": tmp_path / "run.json", **IHR}
-    minimize(wiggly, **arguments)
-    before = arguments["checkpoint"].read_bytes()
-    with pytest.raises(ValueError, match=f"another run, with {next(iter(change))}"):
-        minimize(pytest.fail, **arguments | change)
-    assert arguments["checkpoint"].read_bytes() == before

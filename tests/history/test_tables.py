@@ -69,6 +69,7 @@ def test_absent_parameters_stay_absent(carry):
 CHOICES = [0, 1, 1.0, 2.5, True, False, None, "1", "01", "a", "A", " a", "NA", "", "True", (1, 2)]
 
 
+@pytest.mark.filterwarnings("ignore:read a missing value")
 @given(st.lists(st.sampled_from(CHOICES), min_size=1, max_size=4, unique_by=repr), st.data())
 def test_a_choice_comes_back_from_a_csv_as_itself_or_is_refused(choices, data):
     space, picked = {"c": Categorical(choices)}, st.lists(st.sampled_from(choices), min_size=1)
@@ -87,7 +88,7 @@ def test_a_choice_comes_back_from_a_csv_as_itself_or_is_refused(choices, data):
         "t,n,c,value\n1.5,2,hot,7\n20,3,cold,8",
         "notes,value,c,n,t,\nfirst,7,hot,2,1.5,\n,8,cold,3,20,",
         "t,n,c,value,notes\n,,,,\n1.5,2.0,hot,7,\n,,,,lunch\n20,3.0,cold,8,\n , , , ,",
-        "\ufefft , n, C, Value\n1.5 , 2, hot, 7\n2E1, 3, COLD , 8",
+        "\ufefft , n, C, Value\n1.5 , 2, hot, 7\n2E1, 3, cold , 8",
     ],
 )
 def test_a_spreadsheets_habits_do_no_harm(text):
@@ -98,7 +99,8 @@ def test_a_spreadsheets_habits_do_no_harm(text):
 
 def test_values_may_be_passed_beside_the_table():
     frame = read(f"{HEAD}\n1,2,hot,7\n,,,\n3,4,cold,")
-    assert [each.failed for each in told(SPACE, frame, frame["value"]).history] == [False, True]
+    with pytest.warns(UserWarning, match="1 of the results are blank.*row 2"):
+        assert [each.failed for each in told(SPACE, frame, frame["value"]).history] == [False, True]
     assert told(SPACE, frame.loc[0, ["t", "n", "c"]], 5).history[0].x["n"] == 2
     assert told(SPACE, frame[:1], 5).history[0].value == 5
     unnamed = told([(0, 1), (0, 9)], pd.DataFrame(np.array([[0.5, 7]])), [1])

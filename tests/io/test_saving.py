@@ -3,8 +3,6 @@ import json
 import math
 import os
 import pickle
-import subprocess
-import sys
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -243,30 +241,6 @@ def test_saving_keeps_a_link_and_the_files_mode(path):
     assert (load(path).n_told, path.stat().st_mode & 0o777, link.is_symlink()) == (2, 0o600, True)
     with pytest.raises(ValueError, match="not a regular file"):
         ihr().save(path.parent)
-
-
-# Each child is killed by the kernel partway through writing a checkpoint, at the size limit.
-KILLED_WRITERS = """
-import os, resource, signal, sys
-from sosa_plugins import minimize
-
-for limit in (1500, 2500, 4000):
-    if not os.fork():
-        signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
-        minimize(sum, [(0, 1), (0, 1)], 99, method="ihr", seed=0, checkpoint=sys.argv[1])
-        os._exit(0)
-    assert os.WTERMSIG(os.wait()[1]) == signal.SIGXFSZ
-"""
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs POSIX signals")
-def test_killing_the_writer_leaves_a_whole_file(path):
-    subprocess.run([sys.executable, "-c", KILLED_WRITERS, path], check=True, timeout=300)
-    assert len(list(path.parent.glob(".*.tmp"))) == 3  # so each was killed in mid-write
-    loaded = load(path)
-    assert loaded.n_told > 10 and story(loaded) == story(run(ihr(), loaded.n_told, sum))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.optimize import LinearConstraint
 
 from sosa_plugins import methods
 from sosa_plugins._utils.checks import brief
+from sosa_plugins._utils.text import object_name
 from sosa_plugins.domain.constraints import Constraints, ConstraintsLike, as_listed
 from sosa_plugins.domain.dimensions import Categorical, Dimension, Integer, Real
 from sosa_plugins.domain.region import Region
@@ -105,13 +105,7 @@ def _describe(dimension: Dimension) -> dict[str, Any]:
         return {"type": kind, **dataclasses.asdict(dimension)}
     if is_plain(dimension.choices):
         return {"type": "categorical", "choices": encode(list(dimension.choices))}
-    return {"type": "objects", "labels": [_label(each) for each in dimension.choices]}
-
-
-def _label(choice: Any) -> str:
-    """What an object is called, in words that are the same in the next process."""
-    name = getattr(choice, "__qualname__", None)
-    return name if isinstance(name, str) else re.sub(r" at 0x\w+", "", repr(choice))[:200]
+    return {"type": "objects", "labels": [object_name(each) for each in dimension.choices]}
 
 
 def _read_space(document: dict[str, Any], passed: dict[str, Dimension]) -> SpaceLike:
@@ -148,7 +142,7 @@ def _check_objects(labels: list[str], passed: Dimension | None) -> Categorical:
     if not isinstance(passed, Categorical) or passed.size != len(labels):
         raise ValueError(f"its choices {brief(labels)} cannot be stored: pass them again in space=")
     # An object may be renamed, or print differently after an upgrade, but it may not move.
-    for label, stored in zip(map(_label, passed.choices), labels, strict=True):
+    for label, stored in zip(map(object_name, passed.choices), labels, strict=True):
         if label != stored and label in labels:
             raise ValueError(f"its choices must be in the run's order, {brief(labels)}")
     return passed

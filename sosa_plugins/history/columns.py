@@ -1,0 +1,76 @@
+"""Which of a table's columns is which, by their labels."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from sosa_plugins._utils.checks import brief
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.cells import fold
+
+MEASURED = "measured:"
+OWN = ("number", "value", "failed", "partial")
+
+
+def own_label(space: Space, label: str) -> str:
+    """The label of one of our own columns, which gives way to a parameter of the same name."""
+    while label in space.dimensions:
+        label += "_"
+    return label
+
+
+def fold_label(label: Any) -> str:
+    """Equal for labels that differ in case, or in what stands between their words."""
+    return re.sub(r"(?<=[^\W_])[ _-](?=[^\W_])", " ", fold(label))
+
+
+class Columns:
+    """The positions of a table's columns, give or take the case and spaces of their labels."""
+
+    def __init__(self, space: Space, labels: list[Any]) -> None:
+        self._space, self._labels = space, labels
+        self._own = {own_label(space, each) for each in OWN}
+        self._alike: dict[str, list[int]] = {}
+        for at, label in enumerate(labels):
+            self._alike.setdefault(fold_label(label), []).append(at)
+
+    def find(self, name: str) -> int | None:
+        labels, alike = self._labels, self._alike.get(fold_label(name), [])
+        taken = {*self._space.dimensions, *self._own} - {name}
+        found = [at for at in alike if labels[at] == name]
+        found = found or [at for at in alike if _clean(labels[at]) not in taken]
+        twin = f"{name}.1"  # read_csv's label for a second column of that name
+        if len(found) == 1 and twin in labels and twin not in taken:
+            found.append(labels.index(twin))
+        if len(found) > 1:
+            raise ValueError(f"the table has {len(found)} columns named {name!r}; keep one")
+        return found[0] if found else None
+
+    def own(self, label: str) -> int | None:
+        return self.find(own_label(self._space, label))
+
+    def parameters(self, result: int | None = None) -> dict[str, int]:
+        space, labels = self._space, self._labels
+        found = {name: at for name in space.dimensions if (at := self.find(name)) is not None}
+        if not found and space.form != "dict":
+            # Parameters without names go by position, if no extra column leaves any doubt.
+            ours = {result, *map(self.own, OWN)}
+            others = [at for at, each in enumerate(labels) if at not in ours and _clean(each)]
+            if len(others) == len(space.dimensions):
+                return dict(zip(space.dimensions, others, strict=True))
+        if not found or (space.strict and len(found) < len(space.dimensions)):
+            missing = brief([name for name in space.dimensions if name not in found])
+            raise ValueError(f"the table lacks the columns {missing}; it has {brief(labels)}")
+        return found
+
+    def measured(self) -> dict[str, int]:
+        return {
+            label[len(MEASURED) :]: at
+            for at, label in enumerate(map(_clean, self._labels))
+            if label.lower().startswith(MEASURED) and label not in self._space.dimensions
+        }
+
+
+def _clean(label: Any) -> str:
+    return str(label).lstrip("\ufeff").strip()

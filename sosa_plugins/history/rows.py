@@ -1,0 +1,147 @@
+"""The point and the outcome in each row of a table, be it a DataFrame or a sheet."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sosa_plugins._utils.checks import as_finite, as_whole, brief
+from sosa_plugins._utils.warn import warn
+from sosa_plugins.domain.dimensions import Categorical, Integer
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.cells import fold, is_blank, read_flag, read_number
+from sosa_plugins.history.choices import ChoiceReader
+from sosa_plugins.history.columns import Columns
+
+# The guesses that each run's user has been warned of.
+_WARNED: weakref.WeakKeyDictionary[Space, set[str]] = weakref.WeakKeyDictionary()
+
+
+@dataclass
+class Table:
+    """Cells under labels.
+
+    Attributes
+    ----------
+    labels : list
+    rows : list of lists
+        A row may lack its last cells.
+    places : list of str
+        How messages name each row.
+    typed : collection of int
+        The columns that have been through no file.
+    is_from_pandas : bool
+    """
+
+    labels: list[Any]
+    rows: list[list[Any]]
+    places: list[str]
+    typed: Collection[int] = ()
+    is_from_pandas: bool = False
+
+    def cell(self, row: int, column: int | None) -> Any:
+        cells = self.rows[row]
+        return None if column is None or column >= len(cells) else cells[column]
+
+    def where(self, row: int, column: int | None) -> str:
+        return f"{self.places[row]}, column {None if column is None else self.labels[column]!r}"
+
+
+class Outcome(NamedTuple):
+    value: float
+    partial: bool
+    measured: dict[str, float]
+
+
+class PointReader:
+    """Reads the parameters, whose positions are in `columns`."""
+
+    def __init__(self, space: Space, table: Table, result: int | None = None) -> None:
+        self._space, self._table = space, table
+        self.columns = Columns(space, table.labels).parameters(result)
+        self._choices = {
+            name: ChoiceReader(dimension, space.strict, at in table.typed, table.is_from_pandas)
+            for name, at in self.columns.items()
+            if isinstance(dimension := space.dimensions[name], Categorical)
+        }
+
+    @property
+    def can_be_blank(self) -> bool:
+        """Whether a point can be all blanks, as when every parameter has the choice None."""
+        return all(name in self._choices and self._choices[name].blanks for name in self.columns)
+
+    def is_blank(self, row: int) -> bool:
+        return all(is_blank(self._table.cell(row, at)) for at in self.columns.values())
+
+    def read(self, row: int, written: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The values by name. `written` is the point that was put in this row, if any."""
+        point = {}
+        for name, at in self.columns.items():
+            dimension = self._space.dimensions[name]
+            cell, what = self._table.cell(row, at), self._table.where(row, at)
+            if isinstance(dimension, Categorical):
+                if written is not None and name not in written and is_blank(cell):
+                    continue
+                was = dimension.find(written[name]) if written and name in written else None
+                if (position := self._choices[name].read(cell, what, was)) is not None:
+                    point[name] = dimension.native(position)
+            elif not is_blank(cell):
+                check = as_whole if isinstance(dimension, Integer) else as_finite
+                point[name] = check(read_number(cell, what), what)
+            elif self._space.strict:
+                raise ValueError(f"{what} is empty")
+        return point
+
+    def warn_of_guesses(self) -> None:
+        """Say which cells were not spelled as their choices are, once for each spelling."""
+        warned = _WARNED.setdefault(self._space, set())
+        made = {
+            f"{guess} in column {name!r}"
+            for name, reader in self._choices.items()
+            for guess in reader.guesses
+        }
+        if new := sorted(made - warned):
+            warn(f"read {', '.join(new[:12])}; if something else was meant, spell it out")
+            warned.update(new)
+
+
+class OutcomeReader:
+    """Reads the column `result`, and those that qualify it."""
+
+    def __init__(self, space: Space, table: Table, result: str, remedy: str) -> None:
+        self._table, columns = table, Columns(space, table.labels)
+        if (value := columns.find(result)) is None:
+            labels = brief(table.labels)
+            raise ValueError(f"the table has no column {result!r}, only {labels}; {remedy}")
+        self.value, self.measured = value, columns.measured()
+        self.failed, self.partial = (
+            None if (at := columns.own(each)) == value else at for each in ("failed", "partial")
+        )
+
+    def is_blank(self, row: int) -> bool:
+        return all(is_blank(self._table.cell(row, at)) for at in (self.value, self.failed))
+
+    def read(self, row: int) -> Outcome | None:
+        """None if the row has no result yet."""
+        table, cell = self._table, self._table.cell(row, self.value)
+        failed, partial = (
+            at is not None and read_flag(table.cell(row, at), table.where(row, at))
+            for at in (self.failed, self.partial)
+        )
+        if isinstance(cell, str) and fold(cell) == "failed":
+            cell, failed = None, True
+        value = read_number(cell, table.where(row, self.value))
+        if math.isnan(value) and not failed:
+            return None
+        if failed and math.isfinite(value):
+            where = table.where(row, self.failed)
+            raise ValueError(f"{where} says that it failed, but it has the value {value}")
+        levels = {
+            name: read_number(table.cell(row, at), table.where(row, at))
+            for name, at in self.measured.items()
+            if not is_blank(table.cell(row, at))
+        }
+        return Outcome(value, partial, levels)

@@ -1,0 +1,180 @@
+"""Which rows of a sheet the run knows, which are new, and which have been changed."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from sosa_plugins.domain.dimensions import Categorical
+from sosa_plugins.history.matching import History
+from sosa_plugins.history.observations import Observation
+from sosa_plugins.history.rows import Outcome
+from sosa_plugins.io.sheets.sheet import Row, Sheet
+
+# A spreadsheet saves the digits that it shows, which are at least this many.
+DIGITS = 6
+
+
+class Comparison:
+    """Sorts the rows of a sheet, changing nothing.
+
+    Attributes
+    ----------
+    written : dict
+        The run's points, told or only asked, by number.
+    is_numbered : bool
+        Whether the sheet's numbers are the run's. If not, no row has one.
+    rows : list of Row
+    known : dict
+        From a row's position to the number of the result that it is.
+    new : list of Row
+        Results that the run lacks.
+    changed : list of (Row, int)
+        Results that differ from the recorded one of that number.
+    """
+
+    def __init__(self, history: History, sheet: Sheet) -> None:
+        self._pending, self._space = history.pending, history.region.space
+        self._records = {each.number: each for each in history.observations.records}
+        points = {number: ask.located.x for number, ask in self._pending.asks.items()}
+        points |= {number: each.x for number, each in self._records.items()}
+        self.written = {number: self._space.named(x) for number, x in points.items()}
+        rows = list(sheet.rows(self.written))
+        self.is_numbered = any(row.number is not None for row in rows) and (
+            sheet.has_own_layout or self._mostly_fit(rows)
+        )
+        self.rows = _once(rows) if self.is_numbered else [r._replace(number=None) for r in rows]
+        self.known: dict[int, int] = {}
+        self.new: list[Row] = []
+        self.changed: list[tuple[Row, int]] = []
+        self._sort_the_rest(self._match_by_content(self._match_by_number()))
+
+    def fits_its_ask(self, row: Row) -> bool:
+        """Whether the row holds the open ask of its number, or a rounding of it."""
+        if row.x is None or row.number is None or row.number not in self._pending.asks:
+            return False
+        told = self._space.locate(row.x, check_bounds=False)
+        return self._has_the_point(row, row.number) or self._pending.is_rounding(row.number, told)
+
+    def was_answered(self, row: Row) -> bool:
+        """Whether the result of the row's number is for its point, or for a rounding of that."""
+        if row.x is None or row.number is None or row.number not in self._records:
+            return False
+        points = self.written[row.number], row.x
+        told, asked = (self._space.locate(x, check_bounds=False) for x in points)
+        is_rounded = len(self._pending.roundings(told, asked.unit[None])) > 0
+        return is_rounded or self._has_the_point(row, row.number)
+
+    def _has_the_point(self, row: Row, number: int) -> bool:
+        x, written = row.x or {}, self.written[number]
+        return x.keys() == written.keys() and all(
+            x[name] is written[name] or (not self._is_choice(name) and _rounds(written[name], each))
+            for name, each in x.items()
+        )
+
+    def _match_by_number(self) -> list[Row]:
+        rest: list[Row] = []
+        for row in (each for each in self.rows if each.outcome):
+            if row.number is not None and self._is_recorded(row):
+                self.known[row.at] = row.number
+            else:
+                (self.new if self.fits_its_ask(row) else rest).append(row)
+        return rest
+
+    def _match_by_content(self, rows: list[Row]) -> list[Row]:
+        """A row of the user's own is the same result at each reading, though it has no number."""
+        unclaimed, rest = defaultdict(list), []
+        for number in reversed(self._unclaimed() if rows else []):
+            value = self._records[number].value
+            unclaimed[self._point_key(self.written[number]), _key(value)].append(number)
+        for row in rows:
+            assert row.x is not None and row.outcome
+            numbers = unclaimed[self._point_key(row.x), _key(row.outcome.value)]
+            for at in reversed(range(len(numbers))):
+                if _agree(self._records[numbers[at]], row.outcome):
+                    self.known[row.at] = numbers.pop(at)
+                    break
+            else:
+                rest.append(row)
+        return rest
+
+    def _sort_the_rest(self, rows: list[Row]) -> None:
+        """In a sheet that was read before, a row that half matches a lost result was edited."""
+        was_read, numbered = self.is_numbered or self.known, {row.number for row in self.rows}
+        lost = [each for each in self._unclaimed() if each not in numbered] if was_read else []
+        counts = Counter(_key(each.value) for each in self._records.values())
+        halves: dict[Hashable, list[int]] = defaultdict(list)
+        for number in lost:
+            halves[self._point_key(self.written[number])].append(number)
+            if counts[value := _key(self._records[number].value)] == 1 and value != "failed":
+                halves[value].append(number)
+        for row in rows:
+            assert row.x is not None and row.outcome
+            alike = halves.get(self._point_key(row.x)) or halves.get(_key(row.outcome.value))
+            if row.number is not None and row.number in self._records:
+                self.changed.append((row, row.number))
+            elif alike and row.number is None:
+                self.changed.append((row, alike.pop()))
+            else:
+                self.new.append(row)
+
+    def _unclaimed(self) -> list[int]:
+        return sorted(self._records.keys() - self.known.values())
+
+    def _mostly_fit(self, rows: list[Row]) -> bool:
+        """Another's sheet may have a column "number" too."""
+        ours = [row for row in rows if row.number in self.written]
+        return sum(self._is_recorded(row) or self.fits_its_ask(row) for row in ours) > len(ours) / 2
+
+    def _is_recorded(self, row: Row) -> bool:
+        if row.number is None or row.number not in self._records or not row.outcome:
+            return False
+        record = self._records[row.number]
+        return self._has_the_point(row, row.number) and _agree(record, row.outcome)
+
+    def _point_key(self, x: Mapping[str, Any]) -> Hashable:
+        # Points hold the very objects of their choices.
+        return frozenset(
+            (name, id(each) if self._is_choice(name) else _key(each)) for name, each in x.items()
+        )
+
+    def _is_choice(self, name: str) -> bool:
+        return isinstance(self._space.dimensions[name], Categorical)
+
+
+def _once(rows: list[Row]) -> list[Row]:
+    """The rows without any that is a copy of a numbered one."""
+    first: dict[int, Row] = {}
+    for row in rows:
+        if row.number is not None:
+            other = first.setdefault(row.number, row)
+            if other is not row and repr((other.x, other.outcome)) != repr((row.x, row.outcome)):
+                raise ValueError(
+                    f"{other.place} and {row.place} both have {row.number} in column 'number'; "
+                    "leave it empty in a row that you add"
+                )
+    return [row for row in rows if row.number is None or first[row.number] is row]
+
+
+def _agree(recorded: Observation, read: Outcome) -> bool:
+    """A sheet may lack the columns `partial` and `measured`, but not contradict them."""
+    pairs = [(recorded.measured.get(name, math.nan), each) for name, each in read.measured.items()]
+    return read.partial <= recorded.partial and all(
+        _key(exact) == _key(shown) == "failed"
+        or (math.isclose(exact, shown, rel_tol=10 ** (1 - DIGITS)) and _rounds(exact, shown))
+        for exact, shown in [(recorded.value, read.value), *pairs]
+    )
+
+
+def _rounds(exact: float, shown: float) -> bool:
+    """Whether `shown` is `exact` with fewer decimals, or with a spreadsheet's fewest digits."""
+    place = min(0, int(Decimal(repr(shown)).normalize().as_tuple().exponent))
+    is_cut = shown == float(_key(exact)) or math.isclose(exact, shown, rel_tol=1e-14)
+    return is_cut or abs(exact - shown) <= 0.500001 * 10.0**place
+
+
+def _key(number: float) -> str:
+    return f"{number + 0.0:.{DIGITS}g}" if math.isfinite(number) else "failed"

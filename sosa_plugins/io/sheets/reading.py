@@ -1,0 +1,92 @@
+"""A sheet's new results, recorded."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+from sosa_plugins._utils import limits
+from sosa_plugins._utils.checks import brief
+from sosa_plugins._utils.warn import warn
+from sosa_plugins.domain.space import Located
+from sosa_plugins.history.matching import History, match
+from sosa_plugins.history.recording import diverging, record
+from sosa_plugins.history.told import Told
+from sosa_plugins.io import files
+from sosa_plugins.io.sheets.comparing import Comparison
+from sosa_plugins.io.sheets.sheet import Sheet
+
+MOST_NAMED = 10
+
+
+def read(
+    path: files.PathLike,
+    history: History,
+    seed: int,
+    result: str,
+    decimal: str | None,
+    name: str | None,
+) -> int:
+    """Record what is new, or nothing, and return how many results that was."""
+    if not isinstance(result, str):
+        raise TypeError(f"result must be the label of a column, got {brief(result)}")
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', got {brief(decimal)}")
+    data = files.read(files.resolve(path), limits.MOST_SHEET_BYTES)
+    try:
+        sheet = Sheet(data, history.region.space, result, decimal, name)
+        comparison = Comparison(history, sheet)
+        entries = match(history, _new_results(history, comparison))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"cannot read {path}: {error}") from error
+    asks = _new_asks(history, comparison)
+    sheet.points.warn_of_guesses()
+    _warn_of_edits(Path(path), history, comparison)
+    with diverging(history, seed):
+        record(history, entries, len(history.observations))
+        for number, located in asks.items():
+            history.pending.open(number, located)
+    return len(entries)
+
+
+def _new_results(history: History, comparison: Comparison) -> list[Told]:
+    """In the order of their numbers, so that sorting the sheet changes nothing."""
+    taken = [row.number + 1 for row in comparison.rows if row.number is not None]
+    unused, results = itertools.count(max([history.pending.next_number, *taken])), []
+    for row in comparison.new:
+        assert row.outcome
+        number = next(unused) if comparison.is_numbered and row.number is None else row.number
+        results.append(Told(row.x, *row.outcome, row.place, number))
+    return sorted(results, key=lambda told: told.number or 0)
+
+
+def _new_asks(history: History, comparison: Comparison) -> dict[int, Located]:
+    """The open rows that the run does not know, as when it was not saved after asking."""
+    region, asks = history.region, {}
+    for row in comparison.rows:
+        is_new = row.number is not None and row.number not in comparison.written
+        if is_new and not row.outcome and len(row.x or ()) == len(region.space.dimensions):
+            assert row.number is not None
+            if region.admits(located := region.space.locate(row.x, check_bounds=False)):
+                asks[row.number] = located
+    return dict(sorted(asks.items()))
+
+
+def _warn_of_edits(path: Path, history: History, comparison: Comparison) -> None:
+    if changed := comparison.changed:
+        rows = _listed([f"{row.place} (number {number})" for row, number in changed])
+        warn(
+            f"{path.name} differs from what was recorded, in {rows}. Changed rows are not "
+            "applied; give a row that is a new experiment a number that is not in use"
+        )
+    asked = (row for row in comparison.new if row.number in history.pending.asks)
+    if moved := [row.place for row in asked if not comparison.fits_its_ask(row)]:
+        warn(
+            f"{path.name} has another point than was asked for that number, in {_listed(moved)}. "
+            "Such results are recorded at the sheet's point"
+        )
+
+
+def _listed(places: list[str]) -> str:
+    more = f" and {len(places) - MOST_NAMED:,} more" if len(places) > MOST_NAMED else ""
+    return ", ".join(places[:MOST_NAMED]) + more

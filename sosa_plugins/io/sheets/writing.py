@@ -1,0 +1,131 @@
+"""A run written as a sheet, with whatever the user has added to the one before."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sosa_plugins._utils import limits
+from sosa_plugins._utils.warn import warn
+from sosa_plugins.domain.dimensions import Categorical
+from sosa_plugins.domain.space import Point, Space
+from sosa_plugins.history.cells import is_blank
+from sosa_plugins.history.choices import as_cell
+from sosa_plugins.history.columns import MEASURED, own_label
+from sosa_plugins.history.matching import History
+from sosa_plugins.history.observations import Observation
+from sosa_plugins.io import files
+from sosa_plugins.io.sheets import delimited, workbook
+from sosa_plugins.io.sheets.comparing import Comparison
+from sosa_plugins.io.sheets.grid import Cells
+from sosa_plugins.io.sheets.sheet import Sheet
+
+# A row's cells: the run's by label, and notes by their column in the old sheet.
+Line = dict[str | int, Any]
+
+
+@dataclass
+class Additions:
+    """What the user has put in a sheet, other than results.
+
+    Attributes
+    ----------
+    title : list of rows
+    labels : dict
+        Those of the notes, by column.
+    cells : dict
+        By number: the notes, and the roundings of an open ask.
+    plans : list of dict
+        The user's own rows that have no result yet.
+    is_all : bool
+        Whether the sheet holds nothing but these and what the run knows.
+    """
+
+    title: list[Cells] = field(default_factory=list)
+    labels: Line = field(default_factory=dict)
+    cells: dict[int, Line] = field(default_factory=dict)
+    plans: list[Line] = field(default_factory=list)
+    is_all: bool = True
+
+
+def write(path: files.PathLike, history: History) -> None:
+    kind, path = Path(path).suffix.lower(), files.resolve(path)
+    if kind not in (".csv", ".xlsx"):
+        raise ValueError(f"cannot write {path}: a sheet's name must end in .csv or .xlsx")
+    with files.locked(path):
+        old = files.read(path, limits.MOST_SHEET_BYTES) if path.exists() else b""
+        added = _additions(old, history) if old else Additions()
+        rows = [*added.title, *_rows(history, added)]
+        data = delimited.write(rows) if kind == ".csv" else workbook.write(rows, len(added.title))
+        aside = None if added.is_all else files.set_aside(path, old)
+        files.replace(path, data)
+    if aside:
+        warn(
+            f"{path} held what this run lacks, such as results that have not been read, so the "
+            f"old file is now {aside}"
+        )
+
+
+def _rows(history: History, added: Additions) -> list[Cells]:
+    space, records = history.region.space, history.observations.records
+    own = ["value", "failed", *(["partial"] if any(each.partial for each in records) else [])]
+    measured = [MEASURED + name for name in history.observations.measured]
+    if clash := space.dimensions.keys() & measured:
+        raise ValueError(f"parameter {clash.pop()!r} has the name of a constraint's column")
+    number = own_label(space, "number")
+    labels = [number, *space.dimensions, *(own_label(space, each) for each in own), *measured]
+    header: Line = {label: label for label in labels}
+    header |= added.labels
+    known = {each.number: _result(space, each) for each in records}
+    known |= {n: _point(space, ask.located.x) for n, ask in history.pending.asks.items()}
+    lines = [{number: n, **known[n]} | added.cells.get(n, {}) for n in sorted(known)]
+    return [[line.get(key) for key in header] for line in [header, *lines, *added.plans]]
+
+
+def _point(space: Space, x: Point) -> Line:
+    return {
+        name: as_cell(each) if isinstance(space.dimensions[name], Categorical) else each
+        for name, each in space.named(x).items()
+    }
+
+
+def _result(space: Space, record: Observation) -> Line:
+    # Not True, which a spreadsheet would save in its own language.
+    own: Mapping[str, Any] = {
+        "value": None if math.isnan(record.value) else record.value,
+        "failed": "yes" if record.failed else None,
+        "partial": "yes" if record.partial else None,
+    }
+    line = _point(space, record.x) | {own_label(space, name): own[name] for name in own}
+    levels = record.measured.items()
+    return line | {MEASURED + name: level for name, level in levels if not math.isnan(level)}
+
+
+def _additions(data: bytes, history: History) -> Additions:
+    try:
+        sheet = Sheet(data, history.region.space)
+        comparison = Comparison(history, sheet)
+    except (TypeError, ValueError):
+        return Additions(is_all=False)
+    grid, table = sheet.grid, sheet.table
+    added = Additions(grid.rows[: grid.header], {at: table.labels[at] for at in sheet.notes})
+    added.is_all = grid.is_all and len(comparison.rows) == len(table.rows)
+    for row in comparison.rows:
+        cells = {at: cell for at, cell in enumerate(table.rows[row.at]) if not is_blank(cell)}
+        notes: Line = {at: cell for at, cell in cells.items() if at in added.labels}
+        x: Line = {name: cells[at] for name, at in sheet.points.columns.items() if at in cells}
+        if row.at in comparison.known:
+            added.cells[comparison.known[row.at]] = notes
+        elif row.number is None and not row.outcome:
+            added.plans.append(x | notes)
+        elif row.number is not None and comparison.fits_its_ask(row):
+            added.cells[row.number] = x | notes
+        elif row.number is not None and comparison.was_answered(row):
+            added.cells[row.number] = notes
+        else:
+            added.is_all = False
+    added.is_all &= not (comparison.new or comparison.changed)
+    return added
