@@ -100,7 +100,7 @@ class Pending:
 
         for place, x in enumerate(told):
             take(place, iter([self.handed(x)]))
-        equals: dict[Hashable, Iterable, Iterator[int]] = {}
+        equals: dict[Hashable, Iterator[int]] = {}
         for place, point in enumerate(points):
             if numbers[place] is None and (key := self._key(point.x)) in self._by_key:
                 take(place, equals.setdefault(key, iter(self._by_key[key].values())))

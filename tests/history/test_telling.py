@@ -47,9 +47,8 @@ def test_a_replicate_is_not_taken_for_a_notch():
 def test_an_odd_dial_gets_a_warning_whose_advice_works():
     opt = ihr(OVEN)
     x = {name: 7 * round(value / 7) for name, value in opt.ask().items()}
-    with pytest.warns(UserWarning, match="near open ask 0.*number=") as caught:
+    with pytest.warns(UserWarning, match="near open ask 0.*number="):
         opt.tell(x, 1.0)
-    assert caught[0].filename == __file__
     opt.tell(x, 2.0)  # a replicate
     opt.tell(x, 3.0, number=0)
     assert not opt.pending
@@ -132,6 +131,12 @@ def test_a_doubtful_pairing_is_named(index, y, way):
 def test_a_series_without_labels_of_its_own_goes_by_position():
     for index in list("abc"), [0, 4, 9]:
         assert values(by_celsius(index, pd.Series([3, 5, 7]))) == [3, 5, 7]
+
+
+def test_a_warning_points_at_the_users_line():
+    with pytest.warns(UserWarning) as caught:
+        ihr().tell([0, 0], np.ma.masked)
+    assert caught[0].filename == __file__
 
 
 def test_a_masked_result_is_missing_and_a_masked_parameter_is_refused():
