@@ -56,10 +56,11 @@ def test_one_point_is_told_apart_from_a_batch():
     line.tell(0.5, 1)
     line.tell(np.array([0.5]), np.array([1.0]))
     line.tell([0.1, 0.2], [1, 2])
+    line.tell([[0.3]], [1])
     square.tell([0.1, 0.2], [1])
     square.tell([[0.1, 0.2]], [1])
     square.tell([], [])
-    assert (line.n_told, square.n_told, square.ask(0)) == (4, 2, [])
+    assert (line.n_told, square.n_told, square.ask(0)) == (5, 2, [])
 
 
 def test_the_users_objects_and_the_history_are_kept_apart():

@@ -174,3 +174,18 @@ def test_a_radius_of_zero_joins_only_repeats():
     opt.tell([[0.1, 0.7], [0.1, 0.7], [0.1, 0.70001]], [1.0, 3.0, 5.0])
     assert opt.ball_statistics().average.tolist() == [2.0, 2.0, 5.0]
     assert opt._search.balls.averages().tolist() == [2.0, 2.0, 5.0]
+
+
+def test_a_point_outside_the_region_is_averaged_but_never_the_best():
+    opt = ihr(constraints=lambda x: x[0] < 0.5)
+    opt.tell([[0.9, 0.9], [0.1, 0.1], [0.51, 0.5], [0.49, 0.5]], [-9.0, 0.0, -4.0, 2.0])
+    assert opt._search.balls.averages().tolist() == [-9, 0, -1, -1]
+    assert opt._search.balls.best() == 3
+
+
+def test_many_results_without_a_numeric_parameter():
+    opt = ihr([Categorical(["u", "v"])])
+    opt.tell([["u"], ["v"]] * 300, [1.0, 3.0] * 300)
+    statistics = opt.ball_statistics()
+    assert statistics.average.tolist() == [1, 3] * 300
+    assert statistics.martingale_count.tolist() == [300 - k // 2 for k in range(600)]

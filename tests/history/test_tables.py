@@ -1,5 +1,6 @@
 import io
 import math
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -159,3 +160,29 @@ def test_choices_that_look_alike_are_refused_from_a_csv_but_not_from_memory():
         told(space, through_csv(frame), strict=False)
     with pytest.raises(ValueError, match="could mean None or not in use"):
         told(space, through_csv(frame[2:]), strict=False)
+
+
+@pytest.mark.parametrize(
+    ("choices", "cell", "position"),
+    [
+        (["a", None], "n/a", 1),
+        (["a", None], "b", None),
+        (["Co", "CO"], " CO ", 1),
+        (["Null", None], "Null ", 0),
+        (["a", Fraction(1, 3)], "1/3", 1),
+        (["a", Fraction(1, 3)], "Fraction(1, 3)", 1),
+    ],
+)
+def test_text_finds_its_choice_and_no_other(choices, cell, position):
+    space, frame = {"c": Categorical(choices)}, pd.DataFrame({"c": [cell], "value": 1})
+    if position is None:
+        with pytest.raises(ValueError, match="must be one of"):
+            told(space, frame)
+    else:
+        assert told(space, frame).history[0].x == {"c": choices[position]}
+
+
+def test_a_blank_does_not_make_a_column_of_text_trusted():
+    frame = pd.DataFrame({"c": pd.Series(["1", math.nan], dtype=object), "value": 1})
+    with pytest.raises(ValueError, match="holds '1', which could be any of"):
+        told({"c": Categorical([1, "1"])}, frame, strict=False)

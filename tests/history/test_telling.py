@@ -44,6 +44,13 @@ def test_a_replicate_is_not_taken_for_a_notch():
     assert len(opt.pending) == 60 - twins
 
 
+def test_replicates_in_one_batch_get_no_warning():
+    opt = ihr([(0, 1)])
+    x = opt.ask(30)[0]
+    opt.tell([x, x], [1.0, 2.0])
+    assert len(opt.pending) == 29
+
+
 def test_an_odd_dial_gets_a_warning_whose_advice_works():
     opt = ihr(OVEN)
     x = {name: 7 * round(value / 7) for name, value in opt.ask().items()}
