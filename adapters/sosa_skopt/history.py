@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -43,7 +44,10 @@ class History:
         return [self.codec.decode(code) for code in self.codes]
 
     def add(self, code: list[float], value: float) -> None:
-        self.core.tell(code, value)
+        with warnings.catch_warnings():
+            # In scikit-optimize an ask is only a suggestion, and has no number to tell.
+            warnings.filterwarnings("ignore", "the point told is near open ask")
+            self.core.tell(code, value)
         self.points.append(self.codec.decode(code))
         self.codes.append(code)
         self.values.append(value)

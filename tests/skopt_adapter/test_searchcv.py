@@ -63,6 +63,7 @@ def test_the_best_is_the_denoised_answer_and_not_the_luckiest():
     assert fitted.best_score_ == table["mean_test_score"][fitted.best_index_]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_the_last_candidate_is_the_answer_after_the_others():
     seen = []
     fitted = search(Bowl(noise=9), n_iter=14, n_points=4)  # fixed folds that differ, so no refuting
