@@ -15,6 +15,7 @@ from optuna.trial import FrozenTrial, TrialState
 from benchmarks.real.tasks.space import Params, Space
 
 SMAC_PLANNED_TRIALS = 50  # A quarter of them go to its first design.
+SMAC_TREE_SIZE = 1000  # Never reached, since no study has that many trials.
 
 
 class External(BaseSampler):
@@ -87,8 +88,12 @@ class Smac(External):
             n_trials=SMAC_PLANNED_TRIALS,
             seed=seed,
         )
+        # The default limits are a million, and allocating for them takes most of a run's time.
+        forest = Facade.get_model(scenario, max_depth=SMAC_TREE_SIZE)
+        forest._rf_opts["max_leaf_nodes"] = SMAC_TREE_SIZE
         self._facade = Facade(
             scenario,
+            model=forest,
             config_selector=Facade.get_config_selector(scenario, retrain_after=1),
             logging_level=False,
         )
