@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import threading
+import warnings
 from typing import Any, Literal, Self, overload
 
 import numpy as np
@@ -14,6 +15,7 @@ from sosa_plugins._utils.limits import MOST_ASKED_AT_ONCE
 from sosa_plugins.answer import recommendation
 from sosa_plugins.answer.model import Model
 from sosa_plugins.answer.recommendation import Recommendation
+from sosa_plugins.answer.slowed import Slowed
 from sosa_plugins.answer.summary import Summary
 from sosa_plugins.balls import Balls, BallStatistics
 from sosa_plugins.balls.schedule import Schedule
@@ -26,6 +28,7 @@ from sosa_plugins.history.observations import Observation, Observations
 from sosa_plugins.history.pending import Pending
 from sosa_plugins.io import display, files, frames, saved, sheets
 from sosa_plugins.methods import Method, Search
+from sosa_plugins.methods.guided import cloud_of
 
 
 class SingleObservationOptimizer:
@@ -198,12 +201,17 @@ class SingleObservationOptimizer:
         Parameters
         ----------
         rule : {"surface", "slowed"}
-            "surface" is the optimum of a regression on the observations near it, unless the ball
+            "surface" is the optimum of a model of the objective's mean, unless the ball
             averages show the slowed answer to be clearly better. "slowed" is the estimator that
             the convergence theorem covers: equations 6 and 7 of Kiatsupaibul, Smith and
             Zabinsky (2018).
         evaluated : bool
             Choose only among the points that were evaluated, as the slowed rule always does.
+
+        Warns
+        -----
+        UserWarning
+            If no point is likely to meet the measured constraints. `feasible` is then False.
 
         Raises
         ------
@@ -212,19 +220,30 @@ class SingleObservationOptimizer:
         """
         if rule not in ("surface", "slowed"):
             raise ValueError(f"rule must be 'surface' or 'slowed', got {rule!r}")
+        answer = self._recommend(rule, evaluated)
+        if not answer.feasible:
+            warnings.warn(
+                "no point is likely to meet the measured constraints, so this answer is probably "
+                "not feasible: evaluate more points, or relax the constraints",
+                stacklevel=2,
+            )
+        return answer
+
+    def _recommend(self, rule: str = "surface", evaluated: bool = False) -> Recommendation:
         with self._lock:
-            if rule == "slowed":
-                return recommendation.slowed(self._search)
-            model = self.model()
-            best = model.best_evaluated if evaluated else model.best
-            return recommendation.guarded(self._search, best)
+            search, best = self._search, None
+            recommendation.require_a_result(search)
+            if rule == "surface":
+                best = self.model().best_evaluated if evaluated else self.model().best
+            feasible = self.model().feasible_rows if search.observations.measured else None
+            return recommendation.recommended(search, Slowed(search, feasible), best)
 
     def model(self) -> Model:
         """The de-noised objective as it is known now. Later results do not change it."""
         with self._lock:
             if self._model is None:
                 recommendation.require_a_result(self._search)
-                self._model = Model(self._search, self._seed)
+                self._model = Model(self._search, self._seed, cloud_of(self._method, self._search))
             return self._model
 
     def ball_statistics(self) -> BallStatistics:

@@ -35,6 +35,8 @@ class StudyRecommendation:
         How many trials the estimate rests on.
     trial : optuna.trial.FrozenTrial
         The completed trial nearest to `params`.
+    feasible : bool
+        False, with a warning, if no parameters are likely to meet the trials' constraints.
     """
 
     params: dict[str, Any]
@@ -42,10 +44,11 @@ class StudyRecommendation:
     interval: tuple[float, float]
     n_observations: int
     trial: FrozenTrial
+    feasible: bool = True
 
     def _summary(self) -> Any:
         facts = (self.params, self.value, self.interval, self.n_observations)
-        return answer_summary(*facts, trial=self.trial.number)
+        return answer_summary(*facts, feasible=self.feasible, trial=self.trial.number)
 
     def __repr__(self) -> str:
         return self._summary().text()
@@ -100,11 +103,11 @@ def recommend(
     answer = optimizer.recommend(rule)
     params = _params(mirror, answer, _nearest(trials, answer))
     if params is None or not _follows_a_known_branch(params, trials):
-        answer = optimizer.recommend(rule, evaluated=True)
+        if answer.feasible:  # any other is an evaluated point already, and has had its warning
+            answer = optimizer.recommend(rule, evaluated=True)
         params = dict(_nearest(trials, answer).params)
-    result = StudyRecommendation(
-        params, answer.value, answer.interval, answer.n_observations, _nearest(trials, answer)
-    )
+    facts = answer.value, answer.interval, answer.n_observations
+    result = StudyRecommendation(params, *facts, _nearest(trials, answer), answer.feasible)
     if store:
         study.set_user_attr(USER_ATTRIBUTE, _as_attribute(result, len(trials)))
     return result
@@ -179,4 +182,5 @@ def _as_attribute(result: StudyRecommendation, n_trials: int) -> dict[str, Any]:
         "n_observations": result.n_observations,
         "nearest_trial": result.trial.number,
         "n_trials": n_trials,
+        **({} if result.feasible else {"feasible": False}),
     }

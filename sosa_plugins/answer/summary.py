@@ -41,11 +41,19 @@ class Summary:
 
 
 def answer_summary(
-    x: Any, value: float, interval: tuple[float, float], n_observations: int, **more: object
+    x: Any,
+    value: float,
+    interval: tuple[float, float],
+    n_observations: int,
+    *,
+    feasible: bool = True,
+    **more: object,
 ) -> Summary:
     """An answer, ready to be shown by `.text()` or `.html()`. Each keyword adds a row."""
     named = x if isinstance(x, Mapping) else {f"x{i}": each for i, each in enumerate(x)}
     facts = [("value", estimate_text(value, interval)), ("observations", f"{n_observations:,}")]
+    if not feasible:
+        facts.append(("not feasible", "no point is likely to meet the measured constraints"))
     facts += [(label, shorten(str(fact))) for label, fact in more.items()]
     parameters = [(name, value_text(each)) for name, each in named.items()]
     return Summary("Recommendation", facts, "parameters", parameters)

@@ -69,13 +69,20 @@ class Balls:
         row = int(scores[:n].argmin())
         return row if scores[row] < np.inf else None
 
-    def slowed(self) -> int | None:
-        """Equation 7: as `best`, among the first i_n such rows in the order of asking."""
+    def slowed(self, among: Array | None = None) -> int | None:
+        """Equation 7: as `best`, among the first i_n such rows in the order of asking.
+
+        `among` narrows the rows to some of them.
+        """
         n = len(self.observations)
+        if among is not None:
+            return self._lowest(self._first(among))
         if self._slowed[0] != n and len(rows := self.observations.eligible_rows()):
-            rows = self._as_asked(rows)[: self.schedule.n_candidates(len(rows))]
-            self._slowed = n, self._lowest(rows)
+            self._slowed = n, self._lowest(self._first(rows))
         return self._slowed[1]
+
+    def _first(self, rows: Array) -> Array:
+        return self._as_asked(rows)[: self.schedule.n_candidates(len(rows))]
 
     def members(self, point: Array) -> Array:
         """The rows that count toward a centre at `point`, which need not have been observed."""

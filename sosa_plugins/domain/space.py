@@ -155,6 +155,14 @@ class Space:
         choices = np.fmax(self.scale.from_unit(units)[..., self.categorical], -1)
         return np.concatenate([choices, np.isnan(units)], axis=-1).astype(np.int32)
 
+    def distances(self, points: Array, point: Array) -> Array:
+        """From snapped points of shape (n, d) to one. A category or a presence that differs counts
+        as a full side of the cube."""
+        gaps = np.abs(points - point)
+        gaps[:, self.categorical] = np.sign(np.round(gaps[:, self.categorical], 9))
+        gaps = np.where(np.isnan(gaps), np.isnan(points) != np.isnan(point), gaps)
+        return np.linalg.norm(gaps, axis=1)
+
     def named(self, x: Point) -> Mapping[str, Any]:
         """A point's values by name, whichever form it came in."""
         if hasattr(x, "to_dict") and getattr(x, "ndim", 0) == 1:  # a pandas row

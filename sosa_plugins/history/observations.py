@@ -95,6 +95,13 @@ class Observations:
         """The rows that could be an answer: allowed, and with a value that counts."""
         return np.flatnonzero(self.allowed & ~np.isnan(self.values))
 
+    def are_feasible(self, rows: Array) -> Array:
+        """Which of these rows are allowed, and broke no measured constraint."""
+        is_met = self.allowed[rows]
+        for levels in self.measured.values():
+            is_met &= ~(levels[rows] > 0)
+        return is_met
+
     @property
     def points(self) -> Array:
         """Shape (n, d); NaN where a parameter was absent."""

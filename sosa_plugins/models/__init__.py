@@ -1,1 +1,1 @@
-"""The regression that de-noises the observations."""
+"""Statistical models of the results: a Gaussian process over the space, and a local regression."""

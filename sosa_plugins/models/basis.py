@@ -1,43 +1,19 @@
-"""The terms from which a surface is built."""
+"""The terms of the local regression."""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import lapack
 
 from sosa_plugins._utils.checks import Array
 from sosa_plugins.domain.space import Space
+from sosa_plugins.models import constants
+from sosa_plugins.models.algebra import inverse_root
+from sosa_plugins.models.constants import GROUPS, MOST_CORRELATED, MOST_LABELS
 from sosa_plugins.models.ellipsoid import Ellipsoid
-
-# Cross terms cost d^4, so above this many numeric parameters the quadratic is diagonal.
-MOST_CORRELATED = 25
-# Beyond this many dimensions, a few dozen narrow bumps cover next to nothing.
-MOST_FOR_NARROW = 6
-# The most labels, and label-by-parameter terms, that a surface carries.
-MOST_LABELS = 300
-SITES = 40
-
-# Each group of terms, with its typical prior variance for values of unit spread.
-GROUPS = {
-    "constant": 100.0,
-    "linear": 1.0,
-    "bowl": 1.0,  # round in the ellipsoid's coordinates, and round in the cube's
-    "square": 0.3,  # each parameter's own curvature
-    "cross": 0.1,
-    "label": 0.3,  # a category, or a parameter's absence
-    "tilt": 0.1,  # label * z, which lets a category move the optimum
-    # From here on the terms depart from a quadratic.
-    "skew": 0.03,  # z |z|^2, the cubic terms that would bias the slope at the centre
-    "cubic": 0.03,
-    "quartic": 0.03,
-    "radial": 0.1,  # a cone, a well or steep walls in place of a bowl
-    "wide": 0.1,
-    "narrow": 0.05,
-}
 
 
 class Basis:
-    """A quadratic, the categories' effects, a few higher terms, and bumps at two widths.
+    """A quadratic, the categories' effects, a few higher terms, and radial basis functions.
 
     Numeric parameters enter in the whitened coordinates z of an ellipsoid.
 
@@ -46,7 +22,7 @@ class Basis:
     optional : list of int
         The columns that may be absent.
     points : ndarray, shape (n, d)
-        The observed points, most relevant first. The first few carry the bumps.
+        The observed points, most relevant first. The first few centre the radial basis functions.
 
     Attributes
     ----------
@@ -64,9 +40,9 @@ class Basis:
         self._pairs = np.triu_indices(d if d <= MOST_CORRELATED else 0)
         self._axis_lengths = ellipsoid.widths[:, None] * np.sqrt(d)
         self._roundness = d * ellipsoid.widths**2 / (ellipsoid.widths @ ellipsoid.widths or 1)
-        self._sites = np.vstack(self._coordinates(points[:SITES])).T
-        self._site_lengths = (self._sites**2).sum(axis=1, keepdims=True)
-        self._narrow_width = min(0.18 * max(d, 1) ** 0.8, 0.55)
+        centres = points[: constants.CENTRES]
+        self._centres = np.vstack(self._coordinates(centres)).T
+        self._centre_norms = (self._centres**2).sum(axis=1, keepdims=True)
         higher = d if 1 < d <= MOST_CORRELATED else 0
         counts = {
             "constant": 1,
@@ -80,8 +56,7 @@ class Basis:
             "cubic": higher,
             "quartic": higher,
             "radial": 3,
-            "wide": len(self._sites),
-            "narrow": len(self._sites) if d <= MOST_FOR_NARROW else 0,
+            "kernel": len(self._centres),
         }
         self.groups = np.repeat(np.arange(len(GROUPS)), [counts[name] for name in GROUPS])
         starts = np.searchsorted(self.groups, np.arange(len(GROUPS)))
@@ -90,10 +65,10 @@ class Basis:
             for name, start in zip(GROUPS, starts, strict=True)
             if counts[name]
         }
-        # Independent weights on bumps mixed in this way give a Gaussian process (Nystrom).
-        at_sites = self.terms(points[:SITES])
-        bumps = [self._slices[name] for name in ("wide", "narrow") if counts[name]]
-        self._mixings = [(each, _inverse_root(at_sites[:, each])) for each in bumps]
+        # Independent weights on functions mixed in this way give a Gaussian process (Nyström's
+        # method; Williams and Seeger, 2001). Far centres lose digits, which the ridge makes up for.
+        gram = self.terms(centres)[:, self._slices["kernel"]].copy()
+        self._mixing = inverse_root(gram, 1e-5 + 10 * np.abs(gram.diagonal() - 1).max())
 
     def terms(self, points: Array) -> Array:
         """Shape (n, number of terms), for snapped points of shape (n, d)."""
@@ -120,11 +95,9 @@ class Basis:
             if "tilt" in rows:
                 rows["tilt"][:] = (labels[:, None] * z).reshape(rows["tilt"].shape)
             z, reach = np.vstack([z, labels]), reach + (labels * labels).sum(axis=0)
-        gaps = np.matmul(-2 * self._sites, z, out=rows["wide"])  # squared distances to the sites
+        gaps = np.matmul(-2 * self._centres, z, out=rows["kernel"])  # squared distances
         gaps += reach
-        gaps += self._site_lengths
-        if "narrow" in rows:
-            np.exp(np.clip(gaps / (-2 * self._narrow_width**2), -30, 0), out=rows["narrow"])
+        gaps += self._centre_norms
         np.divide(1.5, np.maximum(gaps, 0, out=gaps) + 1.5, out=gaps)
         return terms.T
 
@@ -132,21 +105,16 @@ class Basis:
         """|z|, read from the terms."""
         return np.sqrt(terms[:, self._slices["bowl"].start])
 
-    def positions(self, points: Array) -> Array:
-        """Coordinates of shape (n, k) in which distance allows for the categories too."""
-        return np.vstack(self._coordinates(points)).T
-
     def mix(self, terms: Array) -> Array:
         """Turn terms, in place, into the features whose weights are independent a priori."""
-        for bumps, mixing in self._mixings:
-            terms[:, bumps] = (mixing.T @ terms[:, bumps].T).T
+        where = self._slices["kernel"]
+        terms[:, where] = (self._mixing @ terms[:, where].T).T
         return terms
 
     def fold(self, weights: Array) -> Array:
         """Rows of weights on the features, as weights on the plain terms."""
-        folded = weights.copy()
-        for bumps, mixing in self._mixings:
-            folded[..., bumps] = weights[..., bumps] @ mixing.T
+        folded, where = weights.copy(), self._slices["kernel"]
+        folded[..., where] = weights[..., where] @ self._mixing
         return folded
 
     def _coordinates(self, points: Array) -> tuple[Array, Array]:
@@ -172,10 +140,3 @@ def _labels(space: Space, points: Array) -> tuple[Array, Array]:
         columns += [column] * len(chosen)
         units += ((chosen + 0.5) / size).tolist()
     return np.array(columns, dtype=int), np.array(units)
-
-
-def _inverse_root(kernel: Array) -> Array:
-    # Sites far outside the ellipsoid lose digits, which the larger floor makes up for.
-    floor = 1e-5 + 10 * np.abs(np.diag(kernel) - 1).max()
-    factor, failed = lapack.dpotrf(kernel + floor * np.eye(len(kernel)), lower=True)
-    return np.eye(len(kernel)) if failed else lapack.dtrtri(factor, lower=True)[0].T

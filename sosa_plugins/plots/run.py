@@ -39,7 +39,7 @@ class Run:
         with optimizer._lock:
             search, self._history = optimizer._search, optimizer.history
             allowed = search.observations.allowed[np.argsort(search.observations.numbers)]
-            self.answer = optimizer.recommend() if optimizer.has_answer else None
+            self.answer = optimizer._recommend() if optimizer.has_answer else None
             self.model = optimizer.model() if self.answer else None
         history, self._region, self._space = self._history, search.region, search.region.space
         self.dimensions, self.sign = self._space.free, search.observations.sign
@@ -78,9 +78,7 @@ class Run:
                     measured=each.measured,
                 )
             if twin.has_answer:
-                # An ask lets the search keep up, as it did in the run, so no answer starts cold.
-                twin.ask(number=int(self.numbers[size]))
-                yield int(self.numbers[size - 1]), twin.recommend()
+                yield int(self.numbers[size - 1]), twin._recommend()
         if self.answer:
             yield int(self.numbers[-1]), self.answer
 

@@ -14,7 +14,7 @@ from tests.support import MIXED, ihr, run
 
 RECORD = Path(__file__).with_name("memory_layouts.json")
 # Enough results for a method to pass through all its stages.
-N_RESULTS = {"guided": 150}
+N_RESULTS = {"guided": 230}
 # The `cmaes` library lays this out, and the method starts again under another release of it.
 FOREIGN = "memory.strategy"
 

@@ -127,3 +127,37 @@ def test_the_answer_beats_the_luckiest_trial():
         flattery.append(luckiest[-1] - study.best_value)
     assert sum(ours) < sum(luckiest) / 2
     assert sum(errors) < sum(flattery) / 3
+
+
+def test_the_answer_stays_off_a_bound_where_nothing_good_was_seen():
+    def boosting(trial):  # the best eta is near 0.25; at 1 the loss is four times as high
+        booster = trial.suggest_categorical("booster", ["gbtree", "gblinear", "dart"])
+        loss = 0.001 * abs(math.log10(trial.suggest_float("lambda", 1e-8, 1, log=True)) + 3)
+        loss += 0.02 * (trial.suggest_float("subsample", 0.2, 1) - 0.8) ** 2
+        if booster == "gblinear":
+            return loss + 0.3
+        eta = trial.suggest_float("eta", 1e-8, 1, log=True)
+        loss += 0.1 + 0.4 * math.exp(-20 * eta) + 0.5 * max(eta - 0.4, 0)
+        return loss + (0.05 * trial.suggest_float("drop", 0, 1) if booster == "dart" else 0)
+
+    for seed in range(4):
+        study = optuna.create_study(sampler=SOSASampler(seed=seed))
+        study.optimize(noisy(boosting, 0.01, seed), n_trials=60)
+        answer = recommend(study)
+        truth = true_value(boosting, answer.params)
+        assert truth < true_value(boosting, study.best_params) + 0.03
+        assert answer.interval[0] - 0.03 < truth < answer.interval[1] + 0.03
+
+
+@needs_set_constraint
+def test_the_answer_says_so_once_when_no_trial_is_feasible():
+    def objective(trial):
+        value = bowl(trial)
+        trial.set_constraint("memory", 5 + trial.params["x"])
+        return value
+
+    study = search(objective, 15)
+    with pytest.warns(UserWarning, match="not feasible") as caught:
+        answer = recommend(study, store=True)
+    assert len(caught) == 1 and not answer.feasible and "not feasible" in repr(answer)
+    assert study.user_attrs["sosa_recommendation"]["feasible"] is False

@@ -2,22 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import rosen
 
 from sosa_plugins import Categorical, Integer, Real, SingleObservationOptimizer, minimize
-from sosa_plugins.answer.recommendation import guarded
-from sosa_plugins.models.estimate import Estimate
-
-SQUARE = [(-1, 1)] * 2
-
-
-def bowl(x):
-    return np.sum((np.asarray(x) - 0.3) ** 2, axis=-1)
-
-
-def told(xs, ys, space=SQUARE, **settings):
-    optimizer = SingleObservationOptimizer(space, seed=0, **settings)
-    optimizer.tell(xs, ys)
-    return optimizer
+from tests.answer.support import SQUARE, bowl, told
 
 
 def test_the_value_is_free_of_the_winners_curse_and_the_interval_covers():
@@ -140,33 +128,6 @@ def test_an_answer_among_the_evaluated_points():
     assert bowl(answer.x) <= np.sort(bowl(xs))[3]
 
 
-def test_the_ball_averages_overrule_a_surface_that_is_clearly_wrong():
-    rng = np.random.default_rng(0)
-    xs = rng.uniform(-1, 1, (1000, 1))
-    search = told(xs, bowl(xs) + rng.normal(0, 0.1, 1000), [(-1, 1)])._search
-    wrong, right = (Estimate(np.array([unit]), 0.5, 0.4, 0.6, 9) for unit in (0.05, 0.65))
-    assert guarded(search, wrong).rule == "slowed"
-    assert guarded(search, right).rule == "surface"
-
-
-def test_a_ball_that_missed_the_rare_large_values_does_not_trip_the_guard():
-    rng = np.random.default_rng(0)
-    xs = np.vstack([rng.uniform(-1, 1, (500, 1)), rng.normal(0.3, 0.05, (500, 1))])
-    is_spike = (rng.random(1000) < 0.15) & (xs[:, 0] > -0.85)
-    optimizer = told(xs, bowl(xs) / 10 + rng.normal(0, 0.01, 1000) + 20 * is_spike, [(-1, 1)])
-    assert optimizer.recommend(rule="slowed").value < 0.2
-    # The mean is 3 almost everywhere, and so few values without a spike are no proof of better.
-    assert guarded(optimizer._search, Estimate(np.array([0.65]), 3, 2.5, 3.5, 99)).rule == "surface"
-
-
-def test_a_noisy_constraint_is_likely_met():
-    rng, optimizer = np.random.default_rng(0), SingleObservationOptimizer(SQUARE, seed=0)
-    for _ in range(150):
-        x = optimizer.ask()
-        optimizer.tell(x, bowl(x) + rng.normal(0, 0.02), measured=[x[0] + rng.normal(0, 0.1)])
-    assert -0.1 < optimizer.recommend().x[0] <= 0
-
-
 def test_the_answer_holds_only_the_parameters_in_use():
     space = {"kind": Categorical(["a", "b"]), "a": Real(0, 1), "b": Real(0, 1)}
     rng, optimizer = (
@@ -224,3 +185,60 @@ def test_a_rare_huge_value_widens_the_interval_only_if_it_struck_near_the_answer
     near, far = (told(np.delete(xs, i, 0), np.delete(ys, i)).recommend() for i in (81, 80))
     assert near.interval[1] > 1e6 / 81
     assert far.interval[1] < 0.1
+
+
+@pytest.mark.parametrize("n", [8, 12, 20])
+def test_an_excellent_starting_point_is_not_given_up_for_a_guess(n):
+    def answer(seed):
+        optimizer = SingleObservationOptimizer([(-1.5, 2.5)] * 5, seed=seed)
+        optimizer.tell(np.ones(5), 0.0)
+        return rosen(minimize(rosen, optimizer, n).x)
+
+    assert np.median([answer(seed) for seed in range(5)]) < 5  # a typical point has 1,500
+
+
+def test_the_band_covers_the_truth_away_from_the_optimum():
+    def mean(x):
+        return np.log1p(30 * (x - 0.7) ** 2).sum(axis=-1)
+
+    covered = []
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        result = minimize(lambda x, r=rng: mean(x) + r.normal(0, 0.1), [(0, 1)] * 3, 80, seed=seed)
+        points = rng.random((400, 3))
+        points = points[np.linalg.norm(points - result.x, axis=1) > 0.25]
+        estimate, std = result.optimizer.model().predict(points, return_std=True)
+        covered.append(np.mean(np.abs(estimate - mean(points)) <= 1.96 * std))
+        assert np.median(std) < mean(points).std()
+    assert np.mean(covered) >= 0.9
+
+
+def test_the_value_under_skewed_noise_is_the_mean_and_not_the_median():
+    errors = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        xs = rng.uniform(-1, 1, (150, 2))
+        answer = told(xs, (1 + bowl(xs)) * rng.lognormal(-0.5, 1, 150)).recommend()
+        errors.append(answer.value / (1 + bowl(answer.x)))
+    assert 0.8 < np.mean(errors) < 1.3  # the median is 0.61 of the mean
+
+
+def test_the_value_is_the_models_at_that_very_point():
+    rng = np.random.default_rng(0)
+    xs = rng.uniform(-1, 1, (50, 2))
+    optimizer = told(xs, bowl(xs) + rng.normal(0, 0.1, 50))
+    answer = optimizer.recommend()
+    mean, std = optimizer.model().predict([answer.x], return_std=True)
+    assert answer.value == pytest.approx(mean[0])
+    assert np.abs(np.subtract(answer.interval, answer.value)).max() == pytest.approx(1.96 * std[0])
+    assert answer.n_observations == 50
+
+
+def test_a_custom_method_may_use_any_key_in_its_memory():
+    class Tournament:
+        def propose(self, search):
+            search.memory.update(contest=1, cloud=2, objective=3)
+            return search.region.uniform(search.rng, 1)[0]
+
+    result = minimize(lambda x: (x[0] - 0.3) ** 2, [(0, 1)], 220, method=Tournament(), seed=0)
+    assert abs(result.x[0] - 0.3) < 0.01

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from sosa_plugins import Categorical, Integer, Real
 from sosa_plugins.domain.space import Space
 from sosa_plugins.models.activity import Activity
+from sosa_plugins.models.algebra import standardize
 from sosa_plugins.models.basis import Basis
 from sosa_plugins.models.ellipsoid import Ellipsoid
-from sosa_plugins.models.noise import noise_share, repeats_prove_exact, trust
-from sosa_plugins.models.regression import Surface, standardize
-from sosa_plugins.models.window import compressed
+from sosa_plugins.models.local import compressed
+from sosa_plugins.models.noise import robust_weights
+from sosa_plugins.models.regression import Surface
 
 
 def fit(function, noise, n=300):
@@ -55,26 +56,9 @@ def test_high_values_are_compressed_only_while_the_window_is_small():
 def test_only_symmetric_outliers_lose_weight():
     scores = np.random.default_rng(0).standard_normal(200)
     scores[:10] = 50
-    assert trust(scores).min() == 1
+    assert robust_weights(scores).min() == 1
     scores[:5] = -50
-    assert trust(scores)[:10].max() < 0.01
-
-
-def test_repeats_prove_values_exact_only_if_they_could_not_agree_by_chance():
-    points = np.arange(30.0)[:, None] % 20
-    assert repeats_prove_exact(points, points[:, 0])
-    assert not repeats_prove_exact(points[:21], points[:21, 0])
-    assert not repeats_prove_exact(points, points[:, 0] % 2)
-    assert not repeats_prove_exact(points, np.append(points[:-1, 0], -1))
-
-
-def test_twins_tell_structure_from_noise():
-    rng = np.random.default_rng(0)
-    positions = np.repeat(rng.standard_normal((10, 4)), 2, axis=0)
-    noise = rng.standard_normal(20)
-    structure = np.repeat(rng.standard_normal(10), 2) + 0.1 * noise
-    assert noise_share(positions, noise, noise) > 0.5
-    assert noise_share(positions, structure, structure) < 0.05
+    assert robust_weights(scores)[:10].max() < 0.01
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=20))

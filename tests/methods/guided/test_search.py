@@ -84,7 +84,7 @@ def test_a_settled_search_goes_on_to_find_a_deeper_narrower_well(rng):
     assert sum(bool(np.abs(x - 0.65).max() < 0.1) for x in answers) >= 4
 
 
-def test_a_saved_search_goes_on_exactly_with_rivals_at_work(rng, tmp_path):
+def test_a_saved_search_goes_on_exactly_through_the_handover(rng, tmp_path):
     def run(opt, noises):
         for noise in noises:
             x = opt.ask()
@@ -97,7 +97,7 @@ def test_a_saved_search_goes_on_exactly_with_rivals_at_work(rng, tmp_path):
     for part in np.split(noises, 10):
         run(resumed, part).save(tmp_path / "run.json")
         resumed = SingleObservationOptimizer.load(tmp_path / "run.json")
-    assert resumed._search.memory["contest"]["basins"] > 0
+    assert "cloud" in resumed._search.memory
     np.testing.assert_array_equal(resumed.ask(5), unbroken.ask(5))
 
 

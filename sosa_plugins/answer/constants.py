@@ -1,0 +1,22 @@
+"""The answer's constants. "Measured" ones were set on the development problems."""
+
+# An answer meets the measured constraints with this probability, if any evaluated point does.
+CONFIDENCE = 0.95
+# It is called feasible from this one on.
+LIKELY = 0.8
+# The model overrules the lowest result only for a gain of (this * (d + 1) / n)^2 deviations, since
+# its own errors are unreliable until it has a few results for each parameter. Measured.
+RESULTS_FOR_TRUST, MOST_DEVIATIONS = 3.5, 3
+# It needs the most against a result among the first so many: a user's guess that is still unbeaten.
+STARTING_POINTS = 3
+# The weight of a standard error in the regression's confidence bound. Measured.
+LOCAL_CAUTION = 0.4
+# The descent: rounds of (candidates, typical step), and then rounds of line search.
+ROUNDS = ((150, 0.1), (100, 0.05))
+POLISHING_ROUNDS, STRIDES, RANDOM_STEPS = 14, 16, 30
+# With fewer results, the noise cannot be told from the signal, and the interval is infinite.
+FEWEST_FOR_INTERVAL = 6
+# The guard's confidence, and how many of the nearest results show it what the noise can do.
+GUARD_CONFIDENCE, NEIGHBOURS = 0.999, 100
+# It allows this many deviations, over the fourth root of a ball's count, for the ball's bias.
+BIAS_ALLOWANCE = 3

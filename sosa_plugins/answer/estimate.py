@@ -1,0 +1,49 @@
+"""The objective's mean at a chosen point, with an interval."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.answer.constants import FEWEST_FOR_INTERVAL, LIKELY
+from sosa_plugins.answer.optimum import Choice
+from sosa_plugins.models.overall import Overall
+
+
+class Estimate(NamedTuple):
+    """A point of the cube, the mean there, a 95% interval, and the observations behind them."""
+
+    point: Array
+    value: float
+    low: float
+    high: float
+    n_observations: int
+    feasible: bool = True
+
+
+def estimate(overall: Overall, choice: Choice) -> Estimate:
+    values, n = overall.values, len(overall.values)
+    value, low, high = np.ravel(overall.predict(choice.point[None])).tolist()
+    lowest, highest = float(values.min()), float(values.max())
+    ties = int(np.count_nonzero(values == lowest))
+    # Even a sure extrapolation reaches back to what was seen.
+    low, high = min(low, value), max(high, value, lowest)
+    if lowest == highest:
+        value, low, high = _after_equal_values(lowest, n)
+    else:  # however well the lowest results agree, the next value up may come 3 times in so many
+        share = min(3 / ties, 1)
+        high = max(high, (1 - share) * lowest + share * float(values[values > lowest].min()))
+    if n < FEWEST_FOR_INTERVAL:
+        value, low, high = min(max(value, lowest), highest), -math.inf, math.inf
+    return Estimate(choice.point, value, low, high, n, bool(choice.log_feasible > math.log(LIKELY)))
+
+
+def _after_equal_values(value: float, n: int) -> tuple[float, float, float]:
+    """If they may be successes or failures, the other outcome may still come 3 times in n (the
+    rule of three). Zeros alone do not tell whether a success would be scored 1 or -1."""
+    others = {0.0: (-1.0, 1.0), 1.0: (0.0, 1.0), -1.0: (-1.0, 0.0)}.get(value, (value, value))
+    low, high = (value + 3 / n * (other - value) for other in others)
+    return value, low, high

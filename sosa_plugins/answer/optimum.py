@@ -1,0 +1,106 @@
+"""The recommended point: the global model's best, refined by the cloud's in a long run."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.answer import constants
+from sosa_plugins.answer.refinement import local_bound, polish
+from sosa_plugins.methods.base import Search
+from sosa_plugins.methods.guided import constants as guided
+from sosa_plugins.methods.guided.candidates import descend
+from sosa_plugins.methods.guided.cloud import Cloud, centres, settle
+from sosa_plugins.methods.guided.long_run import restarted
+from sosa_plugins.models.ellipsoid import Ellipsoid
+from sosa_plugins.models.overall import Overall
+
+
+class Choice(NamedTuple):
+    """A point as it would be evaluated, and the log probability that it is feasible."""
+
+    point: Array
+    log_feasible: float
+
+
+def find_optimum(
+    search: Search, overall: Overall, cloud: Cloud | None, rng: np.random.Generator
+) -> tuple[Choice, Choice]:
+    """The best point, and the best among those that were evaluated."""
+    bounds = overall.upper_bounds(overall.points)
+    ranked, is_feasible = overall.ranked(bounds, constants.CONFIDENCE)
+    # Of equally low results, the one with the lowest bound.
+    order = np.argsort(np.lexsort((bounds, overall.values)))
+    place, lowest = ranked[0], overall.ranked(order, constants.CONFIDENCE)[0][0]
+    if is_feasible and not _overrules(overall, overall.points[place], lowest):
+        place = lowest
+    evaluated = Choice(overall.points[place], overall.log_feasible[place])
+    if not search.region.d or not is_feasible:
+        return evaluated, evaluated
+    best = _global_optimum(search, overall, overall.points[ranked[: guided.ELITE]], rng)
+    is_lower = _is_safe(overall, best[None]) & (overall.upper_bounds(best[None]) < bounds[place])
+    if not (is_lower[0] and _overrules(overall, best, lowest)):
+        best = evaluated.point
+    if len(overall.values) > guided.HANDOVER and len(search.region.space.numeric):
+        best = _refined(best, search, overall, restarted(search, cloud, overall, rng), rng)
+    if best is evaluated.point or _has_only_failed(search, best):
+        return evaluated, evaluated
+    return Choice(best, overall.feasibility.log_probability(best[None])[0]), evaluated
+
+
+def _is_safe(overall: Overall, points: Array) -> Array:
+    return overall.feasibility.is_safe(overall.as_evaluated(points), constants.CONFIDENCE)
+
+
+def _global_optimum(
+    search: Search, overall: Overall, starts: Array, rng: np.random.Generator
+) -> Array:
+    def bound(points: Array) -> Array:
+        return overall.upper_bounds(overall.as_evaluated(points))
+
+    def score(points: Array) -> Array:
+        return np.where(_is_safe(overall, points), bound(points), np.inf)
+
+    region, numeric = search.region, search.region.space.numeric
+    complete = starts[~np.isnan(starts).any(axis=1)]
+    lowest = descend(score, region, starts, constants.ROUNDS, rng, complete)[:1]
+    shape = Ellipsoid(lowest[0, numeric], np.full(len(numeric), constants.ROUNDS[0][1] ** 2))
+    best = polish(bound, partial(_is_safe, overall), lowest, shape, region, rng)
+    return overall.as_evaluated(best[None])[0]
+
+
+def _overrules(overall: Overall, point: Array, lowest: int) -> bool:
+    """Whether the model is sure enough that a point is better than that of the lowest result."""
+    deviations = (constants.RESULTS_FOR_TRUST * (overall.space.d + 1) / len(overall.values)) ** 2
+    if deviations > constants.MOST_DEVIATIONS or lowest < constants.STARTING_POINTS:
+        deviations = constants.MOST_DEVIATIONS
+    return overall.gain(point, overall.points[lowest], deviations) > 0
+
+
+def _refined(
+    best: Array, search: Search, overall: Overall, cloud: Cloud, rng: np.random.Generator
+) -> Array:
+    """The optimum of the regression around the cloud, unless `best` is clearly better."""
+    region, categorical = search.region, search.region.space.categorical
+    cloud, fit = settle(cloud, search, search.observations.values, overall.feasibility, rng)
+    labels = region.space.snap(cloud.best)[categorical]
+
+    def is_allowed(points: Array) -> Array:
+        is_alike = (region.space.snap(points)[:, categorical] == labels).all(axis=1)
+        return is_alike & _is_safe(overall, points)
+
+    candidates = np.vstack([centres(cloud.particles, region, rng), cloud.particles])
+    bound, shape = local_bound(cloud, fit, rng), cloud.ellipsoid(region)
+    local = overall.as_evaluated(polish(bound, is_allowed, candidates, shape, region, rng)[None])
+    if not _is_safe(overall, local)[0] or cloud.is_beaten(local[0], best, overall, region):
+        return best
+    return local[0]
+
+
+def _has_only_failed(search: Search, point: Array) -> bool:
+    observations = search.observations
+    same = search.region.space.distances(observations.points, point) < 1e-12
+    return bool(same.any() and np.isnan(observations.values[same]).all())

@@ -1,0 +1,70 @@
+"""The last steps to a score's lowest point, and the score of the regression around a cloud."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.answer import constants
+from sosa_plugins.domain.region import Region
+from sosa_plugins.methods.guided.candidates import Score, neighbours
+from sosa_plugins.methods.guided.cloud import Cloud
+from sosa_plugins.models.ellipsoid import Ellipsoid
+from sosa_plugins.models.local import LocalFit
+
+
+def polish(
+    score: Score,
+    is_allowed: Score,
+    candidates: Array,
+    shape: Ellipsoid,
+    region: Region,
+    rng: np.random.Generator,
+) -> Array:
+    """Descend from the best of the feasible `candidates`, of shape (n, d), to an allowed point.
+
+    Each round tries a line search, and random steps for grids and walls. `shape` sizes both.
+    """
+    widths = np.zeros(region.d)
+    widths[region.space.numeric] = shape.widths
+    for turn in range(constants.POLISHING_ROUNDS):
+        best = candidates[np.where(is_allowed(candidates), score(candidates), np.inf).argmin()]
+        steps = neighbours(region, best[None], constants.RANDOM_STEPS, widths * 0.7**turn, rng)
+        candidates = np.vstack([best, _downhill(score, best, shape, region, rng), steps])
+    return best
+
+
+def _downhill(
+    score: Score, start: Array, shape: Ellipsoid, region: Region, rng: np.random.Generator
+) -> Array:
+    """Points along the steepest descent in the ellipsoid's metric, by central differences."""
+    numeric = region.space.numeric
+    probes = np.tile(start, (2 * shape.d, 1))
+    probes[:, numeric] += np.kron([[0.02], [-0.02]], np.diag(shape.widths))
+    ahead, behind = score(probes).reshape(2, shape.d)
+    slope = (ahead - behind) / shape.widths * ~region.space.scale.stepped[numeric]
+    is_free = ~(((start[numeric] == 0) & (slope > 0)) | ((start[numeric] == 1) & (slope < 0)))
+    whitened = shape.unwhiten(slope * is_free / (np.abs(slope).max(initial=0) or 1))
+    direction = -shape.unwhiten(whitened) / (np.linalg.norm(whitened) or 1) * is_free
+    strides = 0.7 ** np.arange(constants.STRIDES)[:, None]
+    starts = np.tile(start, (len(strides), 1))
+    targets = starts.copy()
+    targets[:, numeric] += strides * direction
+    return region.approach(starts, targets, rng)
+
+
+def local_bound(cloud: Cloud, fit: LocalFit, rng: np.random.Generator) -> Score:
+    """An upper confidence bound of the regression, on the difference from the cloud's centre."""
+    surface, space, centre = fit.surface, fit.space, cloud.best.copy()
+    centre[space.numeric] = cloud.particles[:, space.numeric].mean(axis=0)
+    middle, deviations = fit.terms(centre[None]), surface.deviations(rng, 64)[:32]
+    spread = max(surface.mean(fit.terms(cloud.particles)).std(), 1e-3 * surface.noise)
+
+    def bound(points: Array) -> Array:
+        terms = fit.terms(points)
+        errors = np.sqrt(np.mean(((terms - middle) @ deviations.T) ** 2, axis=1))
+        # A trust region: the fit is not believed far outside the cloud.
+        outside = np.maximum(fit.basis.distances(terms) ** 2 - 2, 0)
+        return surface.mean(terms) + constants.LOCAL_CAUTION * errors + 5 * spread * outside**2
+
+    return bound

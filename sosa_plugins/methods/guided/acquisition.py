@@ -1,0 +1,72 @@
+"""Where the Gaussian process expects the most improvement (Jones et al., 1998)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy.special import erfcx
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.methods.base import Search
+from sosa_plugins.methods.guided import constants
+from sosa_plugins.methods.guided.candidates import descend
+from sosa_plugins.methods.guided.repeats import Repeats, open_asks
+from sosa_plugins.models.overall import Overall
+from sosa_plugins.models.process import Process
+
+
+def improvements(search: Search, overall: Overall, inflations: Sequence[float]) -> Array:
+    """The points of most expected improvement, each allowing for those before.
+
+    There is one for each of the factors by which to inflate the process's deviations.
+    """
+    region, observations, rng = search.region, search.observations, search.rng
+    process, repeats = overall.process, Repeats(search, overall.as_evaluated)
+    ranked, is_feasible = overall.ranked(overall.fitted)
+    starts = overall.points[ranked[: constants.STARTS]] if len(ranked) else region.uniform(rng, 1)
+    best = float(overall.fitted[ranked[0]]) if is_feasible else math.inf
+
+    # Points without a result are believed to be as predicted (Ginsbourger et al., 2010), and
+    # failures to be no improvement, or the doubt that they leave would draw ask after ask.
+    failed = observations.points[np.isnan(observations.steering)][-constants.HANDOVER :]
+    if len(failed) and is_feasible:
+        process = process.given(failed, np.maximum(process.mean(failed), best))
+    waiting, chosen = open_asks(search), []
+    for inflation in inflations:
+        if len(waiting):
+            believed = process.mean(waiting := overall.as_evaluated(waiting))
+            process = process.given(waiting, believed)
+            is_likely = overall.feasibility.log_probability(waiting) > math.log(0.5)
+            best = believed[is_likely].min(initial=best)
+        score = partial(_score, overall, process, best, inflation)
+        anywhere = region.uniform(rng, constants.UNIFORM_CANDIDATES)
+        candidates = descend(score, region, starts, constants.ROUNDS, rng, anywhere)
+        chosen.append(repeats.first_new(candidates))
+        repeats.add(waiting := chosen[-1][None])
+    return np.reshape(chosen, (len(chosen), region.d))
+
+
+def _score(
+    overall: Overall, process: Process, best: float, inflation: float, points: Array
+) -> Array:
+    """-log(improvement * P(feasible)), without the improvement until a point is."""
+    points = overall.as_evaluated(points)
+    logs = overall.feasibility.log_probability(points)
+    mean, sd = process.predict(points)
+    sd *= inflation
+    # One more result teaches little where the doubt is small beside the noise (Huang et al., 2006).
+    discount = -np.expm1(-np.log1p(sd**2 / process.noise) / 2)
+    logs += constants.DISCOUNT_POWER * np.log(discount)
+    return -logs if best == math.inf else -logs - log_expected_improvement(best - mean, sd)
+
+
+def log_expected_improvement(gains: Array, sds: Array) -> Array:
+    """log E max(N(gain, sd^2), 0), in a form that does not underflow (Ament et al., 2023)."""
+    t = np.clip(gains / sds, -1e4, 20)
+    # With the normal density and distribution, h(t) = φ(t) + t Φ(t) = φ(t) (1 + t Φ(t) / φ(t)).
+    ratios = math.sqrt(math.pi / 2) * erfcx(-t / math.sqrt(2))
+    logs = np.log1p(np.maximum(t * ratios, 1e-15 - 1)) - (t * t + math.log(2 * math.pi)) / 2
+    return logs + np.log(np.maximum(sds, gains / 20))

@@ -1,0 +1,74 @@
+"""The guided search's constants. "Measured" ones were set on the development problems, and
+`python -m benchmarks.ablation` shows what the parts that they belong to earn.
+"""
+
+# The start
+
+# Results before the first fit, whatever the dimension. Measured.
+DESIGN_SIZE = 6
+# The first points keep to this share of each side, since a range's ends are seldom good. Measured.
+DESIGN_WIDTH = 0.7
+# Each is the loneliest of this many draws.
+DESIGN_CANDIDATES = 12
+
+# Expected improvement
+
+# The process is too sure of itself for having chosen its own data, so its deviations are
+# multiplied by a log-uniform factor from this range. Measured.
+INFLATIONS = (1, 2.5)
+# The power of Huang et al.'s discount for noise. Measured.
+DISCOUNT_POWER = 2
+# Candidates start from this many of the best points, and later rounds from the best candidates.
+STARTS, ELITE = 8, 4
+# The number of candidates and their typical step in each round, and those drawn anywhere. Measured.
+ROUNDS, UNIFORM_CANDIDATES = ((120, 0.25), (70, 0.12), (50, 0.05)), 40
+# Steps range from e^-2 to e^1 times the typical one, and move along about one, two or all axes.
+LOG_STEPS, AXES_MOVED = (-2, 1), (1, 1, 1, 1, 2, 2, 2, 1e9, 1e9, 1e9)
+# A result this many deviations below its prediction is a surprise, even under heavy tails.
+SURPRISE = 4
+# Each round then has so many pairs of follow-ups, this far from it in sides of the cube.
+FOLLOW_UPS, FOLLOW_UP_STEPS = 3, (0.005, 0.04)
+# On a grid that has shown no noise, this share of the asks may be repeats, in case it has some.
+RECHECKED = 0.1
+
+# Long runs
+
+# The results after which the cloud takes most of the asks. Measured.
+HANDOVER = 200
+# The process is then consulted whenever the results have grown by this factor.
+REVIEW_GROWTH = 1.15
+# It gets this share of the asks until then, but at most so many. Measured.
+GLOBAL_SHARE, MOST_GLOBAL_ASKS = 0.35, 20
+# Their inflations span this, since deep basins are more common than a normal law expects.
+GLOBAL_INFLATIONS = (1.4, 10)
+# Results are checked for surprises in groups of so many.
+CHECKED_EVERY = 20
+# The cloud covers points up to this whitened distance. Among them, only a gain of so many noise
+# deviations restarts it. Measured.
+COVERED, INSIDE_MARGIN = 2.0, 0.5
+# Between two moves the cloud asks these shares of all results, and of those inside it, at least.
+BATCH_SHARE, INSIDE_SHARE = 1 / 30, 1 / 8
+# The most moves that it makes to catch up with results that it has missed.
+MOST_MOVES = 8
+
+# The cloud; all measured
+
+# The largest deviation along an axis that a new cloud has.
+WIDEST_START = 0.25
+# With little noise, each move aims for this share of the particles' present depth.
+COOLING = 0.15
+# The weight of the newest particles in the covariance.
+LEARNING_RATE = 0.7
+# A posterior sample's departure from the mean is scaled by this.
+SAMPLE_SCALE = 0.9
+# Particles have a normal prior with this many times the ellipsoid's variance.
+PRIOR_VARIANCE = 2.5
+# Asks lie at log-normal distances from the centre, which shows the surface's profile.
+DISTANCE_SPREAD = 0.35
+# The share of asks that land exactly on a face that the cloud is pressed against.
+FACE_SHARE = 0.2
+# The depth of a typical particle, in noise deviations: at first, at the least and at the most.
+FIRST_DEPTH, LEAST_DEPTH, MOST_DEPTH = 2.0, 0.4, 8.0
+# The log Bayes factor against a quadratic at which that depth holds steady.
+TOLERATED_MISFIT = 2.0
+MOMENTUM = 1

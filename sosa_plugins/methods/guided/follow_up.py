@@ -1,0 +1,85 @@
+"""A descent from a low result that the Gaussian process did not foresee. It may be a narrow well.
+
+Rounds of a few asks go around the lowest result there, for as long as each finds a lower one. Mere
+luck therefore costs one round.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.methods.base import Search
+from sosa_plugins.methods.guided import constants
+from sosa_plugins.methods.guided.cloud import Cloud
+from sosa_plugins.methods.guided.repeats import Repeats
+from sosa_plugins.methods.moves import whole
+from sosa_plugins.models.process import Process
+from sosa_plugins.models.warp import Heights
+
+
+def next_ask(search: Search) -> Array | None:
+    """The next follow-up; None if there is none to ask just now."""
+    memory, n = search.memory, len(search.observations)
+    group = constants.CHECKED_EVERY if "cloud" in memory else 1
+    if "descent" in memory:
+        if n >= memory["descent"]["due"]:
+            _continue(search, memory.pop("descent")["row"])
+    elif n >= memory.get("n_checked", 0) + group and (row := _surprise(search)) is not None:
+        _begin_round(search, row)
+    if "descent" not in memory or not len(asks := memory["descent"]["asks"]):
+        return None
+    memory["descent"]["asks"] = asks[1:]
+    return Repeats(search).first_new(asks)
+
+
+def _surprise(search: Search) -> int | None:
+    """The new result furthest below its prediction, if too far. A cloud sees to those inside it."""
+    memory, space, rows = search.memory, search.region.space, _new_rows(search)
+    points, values = search.observations.points, search.observations.steering
+    if "cloud" in memory:
+        rows = rows[~Cloud(**memory["cloud"]).covers(points[rows], search.region)]
+    if "inducing" not in memory or not len(rows) or not len(space.numeric):
+        return None
+    # The last fit's inducing points stand in for it, at a cost that does not grow.
+    known = memory["inducing"]
+    heights, every = Heights(values[known]), np.arange(len(known))
+    targets = heights.of(values[known])
+    process = Process(space, points[known], targets, every, memory["objective"], is_warped=True)
+    mean, sd = process.predict(points[rows])
+    scores = (process.warp(heights.of(values[rows])) - mean) / np.sqrt(sd**2 + process.noise)
+    return int(rows[scores.argmin()]) if scores.min() < -constants.SURPRISE else None
+
+
+def _continue(search: Search, row: int) -> None:
+    points, values = search.observations.points, search.observations.steering
+    rows, reach = _new_rows(search), 2 * constants.FOLLOW_UP_STEPS[1] * math.sqrt(search.region.d)
+    rows = np.append(row, rows[search.region.space.distances(points[rows], points[row]) < reach])
+    if (lowest := int(rows[values[rows].argmin()])) != row:
+        _begin_round(search, lowest)
+    else:  # the process was wrong, so it starts afresh, and at once
+        for name in ("inducing", "objective", "review", "due"):
+            search.memory.pop(name, None)
+
+
+def _begin_round(search: Search, row: int) -> None:
+    region, rng, space = search.region, search.rng, search.region.space
+    starts = whole(region, search.observations.points[[row] * constants.FOLLOW_UPS], rng)
+    lengths = np.geomspace(*constants.FOLLOW_UP_STEPS, len(starts))[:, None]
+    steps = np.maximum(lengths, [0.5 / column.size for column in space.columns])
+    steps[:, space.categorical] = 0
+    steps *= rng.standard_normal(starts.shape)
+    # In opposite pairs, of which one goes downhill.
+    asks = np.vstack([region.approach(starts, starts + each, rng) for each in (steps, -steps)])
+    due = len(search.observations) + min(len(search.pending), constants.HANDOVER) + len(asks)
+    search.memory["descent"] = {"row": row, "asks": asks, "due": due}
+
+
+def _new_rows(search: Search) -> Array:
+    """The feasible results that have come in since the last call."""
+    observations, memory = search.observations, search.memory
+    rows = np.arange(memory.get("n_checked", 0), len(observations))
+    memory["n_checked"] = len(observations)
+    return rows[observations.are_feasible(rows) & ~np.isnan(observations.steering[rows])]

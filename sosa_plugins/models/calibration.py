@@ -1,0 +1,88 @@
+"""The global model in the user's units: the objective's mean, with honest errors."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.models import constants
+from sosa_plugins.models.process import Process
+
+
+class Prediction(NamedTuple):
+    """Means and their 95% intervals, each of shape (n,)."""
+
+    mean: Array
+    low: Array
+    high: Array
+
+
+class Calibration:
+    """Undoes the warp, and checks the process against its residuals.
+
+    A point's *peers* are the observations whose fitted level is nearest to its own. They show how
+    large the noise is at that level, whether the fit is biased there, and how much of the mean
+    the warp took from skewed noise (the smearing estimate of Duan, 1983).
+
+    Attributes
+    ----------
+    floor : float
+        The warped lowest value if results are tied there, as counts are at 0. No mean is lower.
+    """
+
+    def __init__(self, process: Process, heights: Array, fitted: Array) -> None:
+        self._process, warp, order = process, process.warp, np.argsort(fitted, kind="stable")
+        self._levels, heights, n = fitted[order], heights[order], len(order)
+        starts, ends = _peers(self._levels, constants.PEER_REACH * math.sqrt(process.noise))
+        counts = ends - starts
+
+        def among_peers(quantities: Array) -> Array:
+            sums = np.append(0, np.cumsum(quantities))
+            return (sums[ends] - sums[starts]) / counts
+
+        is_floor = np.count_nonzero(heights == heights.min()) > 1
+        self.floor = float(warp(heights.min())) if is_floor else -math.inf
+        residuals = warp(heights) - self._levels
+        medians = np.minimum(warp.invert(self._levels), heights.max())
+        # What each result has beyond the tangent of the inverse: 0 where the warp is linear.
+        excess = heights - medians - warp.inverse_slope(medians) * residuals
+        self._excess, self._bias = among_peers(excess), among_peers(residuals)
+        spreads = np.maximum(among_peers(excess**2) - self._excess**2, 0)
+        self._excess_error = np.sqrt(spreads / counts)
+        ratios = among_peers(residuals**2) / (np.mean(residuals**2) or 1)
+        prior = constants.FEWEST_PEERS / counts
+        self._noise_ratio = np.sqrt((ratios + prior) / (1 + prior))
+        # The hyperparameters were read from the same data, which matters most while those are few.
+        self._widening = constants.WIDENING[0] + constants.WIDENING[1] / n
+
+    def predict(self, points: Array) -> Prediction:
+        """As heights, at points of shape (n, d) as they would be evaluated."""
+        process = self._process
+        levels, sds = process.predict(points)
+        levels = np.maximum(levels, self.floor)
+        excess, excess_error, bias, noise_ratio = (
+            np.interp(levels, self._levels, each)
+            for each in (self._excess, self._excess_error, self._bias, self._noise_ratio)
+        )
+        # Where data are dense the error comes from the noise, and elsewhere from the prior.
+        density = process.noise / (process.noise + sds**2)
+        errors = 1.96 * np.hypot(self._widening * sds * noise_ratio**density, bias)
+        mean, low, high = (process.warp.invert(levels + k * errors) + excess for k in (0, -1, 1))
+        below, above = np.hypot([mean - low, high - mean], 1.96 * excess_error)
+        return Prediction(mean, mean - below, mean + above)
+
+    def proven_excess(self, levels: Array) -> Array:
+        """What skewed noise adds to the mean at these warped levels beyond doubt, as heights."""
+        return np.interp(levels, self._levels, np.maximum(self._excess - 3 * self._excess_error, 0))
+
+
+def _peers(levels: Array, reach: float) -> tuple[Array, Array]:
+    """For each of the sorted levels, the range of those within reach, or else of the nearest."""
+    n = len(levels)
+    fewest = min(max(constants.FEWEST_PEERS, int(constants.PEER_SHARE * n)), n)
+    first = np.clip(np.arange(n) - fewest // 2, 0, n - fewest)
+    starts, ends = np.searchsorted(levels, [levels - reach, levels + reach])
+    return np.minimum(starts, first), np.maximum(ends, first + fewest)

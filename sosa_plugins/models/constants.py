@@ -1,0 +1,115 @@
+"""The models' constants. "Measured" ones were set on the development problems, and
+`python -m benchmarks.ablation` shows what the parts that they belong to earn.
+"""
+
+# The Gaussian process
+
+# Normal priors on logarithms, as (mean, deviation), for warped values of unit variance. Measured.
+PRIORS = {
+    "length": (0.1, 0.55),  # shared by all axes, at d = 6; it grows as √d (Hvarfner et al., 2024)
+    "signal": (0.0, 1.5),  # a factor of the next four variances
+    "matern": (-0.3, 1.5),
+    "quadratic": (-1.0, 1.5),
+    "bowl": (-1.5, 1.5),
+    "additive": (-1.0, 1.5),
+    "fine": (-5.5, 2.0),
+    "noise": (-2.0, 2.5),
+    "power": (0.1, 0.35),  # of the warp; no logarithm
+}
+# The deviation of each axis's log length about the shared one. Measured.
+LENGTH_SPREAD = 0.7
+# The fine term's correlation falls off this many times as fast. Measured.
+FINENESS = 14
+# The squared distance between two categories, where a side of the cube has 1. Measured.
+CATEGORY_DISTANCE = 0.25
+# Cosines for each axis's own term. Their variances fall as for a Matérn of order 1.
+FREQUENCIES, SPECTRAL_DECAY = 16, 3
+# Beyond this many in all, each axis gets fewer.
+MOST_COSINES = 400
+# The variance of an axis's own terms goes as its length to the minus this. Measured.
+RELEVANCE = 1.4
+# The first so many results stand for the space at large, while later ones gather in one place.
+EARLY = 10
+# The warp bends no lower than this share of the way from the best value to an early, typical one.
+LOWEST_BEND = 0.03
+# The warp may be linear, but no steeper.
+POWERS_OF_WARP = (-0.5, 1.0)
+# The least noise variance, which keeps the Cholesky factor within double precision.
+JITTER = 1e-9
+# The same for the inducing points' covariances, whose inverse is used twice.
+INDUCING_JITTER = 1e-7
+# The least noise deviation of the objective, as a height.
+RESOLUTION = 5e-3
+# Hyperparameters are fitted again when the results have grown by this factor.
+REFIT_GROWTH = 1.15
+# L-BFGS iterations, from the last fit's hyperparameters and from the prior's.
+WARM_ITERATIONS, COLD_ITERATIONS = 12, 40
+# Past this many results the process is sparse, so that its cost is linear in their number.
+MOST_INDUCING = 200
+# Rows handled at once, which bounds the memory.
+BLOCK = 2048
+# A measured constraint is on a log scale beyond so many times its early levels' median size.
+LINEAR_LEVELS = 10
+# The results that calibrate a prediction: those within so many noise deviations of its level,
+# but at least so many, and this share of all. Set by measured coverage.
+PEER_REACH, FEWEST_PEERS, PEER_SHARE = 0.25, 8, 0.15
+# Posterior deviations are multiplied by a + b / n. Set by measured coverage.
+WIDENING = (1.1, 8)
+# The best point has the lowest mean plus this many deviations. Measured.
+CAUTION = 1.5
+# One point is clearly better than another at so many deviations, if the median of so many results
+# nearest to it agrees. Measured.
+SEPARATION, WITNESSES = 2, 5
+# A constraint's posterior deviations are multiplied by this, since its limit is where a
+# stationary process has seen the least. Set by the measured share of feasible answers.
+LIMIT_WIDENING = 2.0
+# As shares of its levels' spread: a deviation that counts as known, and a variance as no noise.
+KNOWN_LEVEL, NO_NOISE = 0.02, 1e-4
+# A failure wastes an evaluation, so the chance of success enters with this power. Measured.
+FAILURE_AVERSION = 3
+# It is also clearly better than one that is feasible with less than this probability.
+UNLIKELY = 0.01
+
+# The local regression
+
+# Cross terms cost d^4, so above this many numeric parameters the quadratic is diagonal.
+MOST_CORRELATED = 25
+# The most labels, and label-by-parameter terms, that a regression carries.
+MOST_LABELS = 300
+# Observations that carry a radial basis function.
+CENTRES = 40
+# Each group of terms, with its typical prior variance for values of unit spread. Measured.
+GROUPS = {
+    "constant": 100.0,
+    "linear": 1.0,
+    "bowl": 1.0,  # round in the ellipsoid's coordinates, and round in the cube's
+    "square": 0.3,  # each parameter's own curvature
+    "cross": 0.1,
+    "label": 0.3,  # a category, or a parameter's absence
+    "tilt": 0.1,  # label * z, which lets a category move the optimum
+    # From here on the terms depart from a quadratic.
+    "skew": 0.03,  # z |z|^2, the cubic terms that would bias the slope at the centre
+    "cubic": 0.03,
+    "quartic": 0.03,
+    "radial": 0.1,  # a cone, a well or steep walls in place of a bowl
+    "kernel": 0.1,
+}
+# The slope and the bowl are never switched off: the ellipsoid was centred with these same data, so
+# the evidence alone would take its centre for the optimum, and the search would stand still.
+LEAST_VARIANCES = {"constant": 100, "linear": 0.05, "bowl": 0.3}
+# Degrees of freedom that the hyperprior keeps for each group, so that none dies for good.
+HYPERPRIOR_DOF = 0.4
+# With more rows than this, each one's leverage is small, and taken as the average.
+MOST_FOR_LEVERAGE = 300
+# Observations count out to this many times the ellipsoid's typical distance. Measured.
+WINDOW = 2.5
+# In the smallest window, values are on a log scale from this many times the median's height.
+CEILING = 2.5
+# The grid of noise laws: the variance's power of the height, and the distance where the fit fades.
+POWERS, USUAL_POWER = (-0.5, 0, 0.4, 0.8, 1.3, 2, 3), 0.7
+REACHES = (1e3, 3, 2, 1.4, 1, 0.75)
+# A residual beyond this many robust deviations is an outlier (Huber, 1964).
+OUTLIER = 3
+# One-sided outliers count in full, except that the largest few count as the next largest does.
+WINSORIZED = 5
+MOST_REWEIGHTINGS = 3

@@ -1,0 +1,117 @@
+"""The probability that an evaluation succeeds and meets its measured constraints."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.observations import Observations
+from sosa_plugins.models import constants
+from sosa_plugins.models.algebra import quantile, standardize
+from sosa_plugins.models.process import Process, inducing_rows
+
+
+class Limit:
+    """A Gaussian process for a level that must be at most 0 (Gardner et al., 2014).
+
+    Levels that show no margin, as with pass or fail, are fitted as labels by least squares
+    (Rasmussen and Williams, 2006, section 6.5).
+
+    Parameters
+    ----------
+    points, levels : ndarray, shapes (n, d) and (n,)
+        A level is NaN where it was not measured.
+    """
+
+    def __init__(self, space: Space, points: Array, levels: Array, memory: dict[str, Any]) -> None:
+        self._is_told, self._passed = ~np.isnan(levels), levels <= 0
+        points, levels = points[self._is_told], levels[self._is_told]
+        passes = levels[levels <= 0]
+        self._is_label = len(np.unique(levels)) <= 2 or (len(passes) > 0 and not passes.any())
+        self._is_label |= len(passes) > 1 and passes.min() == passes.max()
+        levels = np.where(levels > 0, 1.0, -1.0) if self._is_label else _bilog(levels)
+        targets, offset, scale = standardize(levels)
+        if not scale:  # all alike, which says the less about a place the further it is from them
+            targets, offset, scale = levels, 0.0, 1.0
+        self._zero = -offset / scale
+        self._process = Process(space, points, targets, inducing_rows(points, levels), memory)
+
+    def log_probability(self, points: Array) -> Array:
+        mean, sd = self._process.predict(points)
+        if self._is_label:  # it is the next outcome that has to pass, not the mean
+            return log_ndtr((self._zero - mean) / np.sqrt(sd**2 + self._process.noise))
+        return log_ndtr((self._zero - mean) / (constants.LIMIT_WIDENING * sd))
+
+    def is_known(self, points: Array) -> Array:
+        """Where the level is about as certain as a measurement would make it, and so no guess."""
+        noise = math.sqrt(self._process.noise)
+        return self._process.predict(points)[1] < noise + constants.KNOWN_LEVEL
+
+    def log_probability_of_rows(self, points: Array, rows: Array) -> Array:
+        """As `log_probability` for observations, whose own levels decide if there is no noise."""
+        logs = self.log_probability(points)
+        if self._is_label or self._process.noise < constants.NO_NOISE:
+            return np.where(self._is_told[rows], np.where(self._passed[rows], 0, logs - 50), logs)
+        return logs
+
+
+class Feasibility:
+    """The measured constraints, and failures. It is false if there are neither.
+
+    Attributes
+    ----------
+    limits : list of Limit
+    failure : Limit or None
+    """
+
+    def __init__(self, space: Space, observations: Observations, memory: dict[str, Any]) -> None:
+        # An evaluation that was cut short gave no result either.
+        points, failed = observations.points, np.isnan(observations.values)
+        memories = memory.setdefault("measured", {})
+        self.limits = [
+            Limit(space, points, levels, memories.setdefault(name, {}))
+            for name, levels in sorted(observations.measured.items())
+            if not np.isnan(levels).all()
+        ]
+        self.failure, self._usual = None, 0.0
+        if failed.any() and not failed.all():
+            self.failure = Limit(space, points, 1.0 * failed, memory.setdefault("failure", {}))
+            successes = points[~failed][-constants.MOST_INDUCING :]
+            self._usual = float(quantile(self.failure.log_probability(successes), 0.7))
+
+    def __bool__(self) -> bool:
+        return bool(self.limits or self.failure)
+
+    def log_probability(self, points: Array) -> Array:
+        """At snapped points of shape (n, d). Success is relative to that at a usual good result,
+        since failures that strike everywhere alike are no reason to move."""
+        logs = sum((each.log_probability(points) for each in self.limits), np.zeros(len(points)))
+        if self.failure:
+            shortfalls = np.minimum(self.failure.log_probability(points) - self._usual, 0)
+            logs += constants.FAILURE_AVERSION * shortfalls
+        return logs
+
+    def is_safe(self, points: Array, confidence: float) -> Array:
+        """Which points are feasible with this confidence, on the strength of results near them."""
+        is_known = np.all([each.is_known(points) for each in self.limits], axis=0)
+        return is_known & (self.log_probability(points) >= math.log(confidence))
+
+    def log_probability_of_rows(self, points: Array, rows: Array) -> Array:
+        """That observations which succeeded, at these points, meet the measured constraints."""
+        logs = (each.log_probability_of_rows(points, rows) for each in self.limits)
+        return sum(logs, np.zeros(len(rows)))
+
+
+def _bilog(levels: Array) -> Array:
+    """Huge levels on a log scale, each on its own side of 0 (Eriksson and Poloczek, 2021)."""
+    sizes = np.abs(levels)
+    finite = sizes[np.isfinite(sizes) & (sizes > 0)][: constants.EARLY]
+    with np.errstate(over="ignore"):
+        sizes = sizes / (quantile(finite, 0.5) if len(finite) else 1) / constants.LINEAR_LEVELS
+    sizes = np.where(np.isinf(sizes), sizes[np.isfinite(sizes)].max(initial=0.1), sizes)
+    return np.sign(levels) * (np.minimum(sizes, 1) + np.log1p(np.log(np.maximum(sizes, 1))))

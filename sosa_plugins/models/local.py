@@ -1,0 +1,91 @@
+"""The objective in one part of the space: a regression on the observations in a window."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.observations import Observations
+from sosa_plugins.models import constants
+from sosa_plugins.models.activity import Activity
+from sosa_plugins.models.algebra import quantile, standardize
+from sosa_plugins.models.basis import Basis
+from sosa_plugins.models.ellipsoid import Ellipsoid
+from sosa_plugins.models.regression import Surface
+
+
+class LocalFit:
+    """A surface over an ellipsoid: the surrogate on a promising region of Fan and Hu (2016).
+
+    Parameters
+    ----------
+    values : ndarray, shape (n,)
+        One for each observation; NaN for those that are not to count.
+    prior : ndarray, optional
+        The `surface.prior` of an earlier fit nearby.
+
+    Attributes
+    ----------
+    n_inside : int
+        How many observations lie in the ellipsoid proper.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        observations: Observations,
+        values: Array,
+        ellipsoid: Ellipsoid,
+        rng: np.random.Generator,
+        prior: Array | None = None,
+    ) -> None:
+        self.space, usable = space, ~np.isnan(values)
+        points, values = observations.points[usable], values[usable]
+        self.activity = Activity(space, points, observations.numbers[usable])
+        distances = ellipsoid.distances(points[:, space.numeric])
+        near, stretch = _window(distances, space.d)
+        points, values, distances = points[near], values[near], distances[near]
+        self.n_inside = max(int(np.count_nonzero(distances < 1.5)), 2 * space.d, 1)
+        frame = Ellipsoid(ellipsoid.centre, ellipsoid.covariance * stretch**2)
+        remoteness = np.maximum(distances / stretch, 1.3) ** 4
+        by_relevance = np.argsort(remoteness * rng.exponential(size=len(points)))
+        self.basis = Basis(space, frame, self.activity.optional, points[by_relevance])
+        self.surface = Surface(self.basis, points, compressed(values, space.d), prior)
+
+    def as_evaluated(self, points: Array) -> Array:
+        """Points of shape (n, d), snapped and without the parameters that they would not use."""
+        return self.activity.mask(self.space.snap(points))
+
+    def terms(self, points: Array) -> Array:
+        return self.basis.terms(self.as_evaluated(points))
+
+
+def _window(distances: Array, d: int) -> tuple[Array, float]:
+    """Which observations are near, and by how much they spread wider than the ellipsoid."""
+    ranked = np.sort(distances)
+    # Where the ellipsoid has shrunk ahead of the data, the fit keeps to the data's scale.
+    stretch = max(1, ranked[min(3 * d + 5, len(ranked) // 2)] / 1.1)
+    near = distances <= max(constants.WINDOW * stretch, ranked[: _fewest(d)][-1])
+    spread = np.mean(np.minimum(distances[near], constants.WINDOW) ** 2)
+    return near, max(stretch, np.sqrt(0.5 + spread / 2))
+
+
+def _fewest(d: int) -> int:
+    """How many observations a window holds at least."""
+    return 8 * d + 15
+
+
+def compressed(values: Array, d: int) -> Array:
+    """Values on a log scale above a ceiling, so that steep walls do not swamp a valley's floor.
+
+    The ceiling rises as the window fills, and so in the end leaves the mean of skewed noise alone.
+    """
+    scaled, offset, scale = standardize(values)
+    lowest, fullness = scaled.min(), max(len(values) / _fewest(d), 1)
+    height = constants.CEILING * fullness * (quantile(scaled, 0.5) - lowest)
+    is_high = (scaled > lowest + height) & (height > 0)
+    compressed = values.copy()
+    heights = height * (1 + np.log((scaled[is_high] - lowest) / height))
+    compressed[is_high] = offset + scale * (lowest + heights)
+    return compressed

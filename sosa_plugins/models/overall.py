@@ -1,0 +1,128 @@
+"""The global model: Gaussian processes for the objective and for feasibility, over the space."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.domain.space import Space
+from sosa_plugins.history.observations import Observations
+from sosa_plugins.models import constants
+from sosa_plugins.models.activity import Activity
+from sosa_plugins.models.algebra import quantile
+from sosa_plugins.models.calibration import Calibration, Prediction
+from sosa_plugins.models.feasibility import Feasibility
+from sosa_plugins.models.process import Process, inducing_rows
+from sosa_plugins.models.warp import Heights
+
+
+class Overall:
+    """What the results so far say about every point. Later results do not change it.
+
+    Parameters
+    ----------
+    values : ndarray, shape (n,)
+        One for each observation; NaN for those that are not to count.
+    memory : dict
+        Keeps the hyperparameters from one fit to the next.
+
+    Attributes
+    ----------
+    rows, points, values, is_allowed, fitted : ndarray
+        For each observation that counts. `fitted` is the posterior mean of its warped value.
+    inducing : ndarray of int
+        The observations that are the process's inducing points.
+    """
+
+    def __init__(
+        self, space: Space, observations: Observations, values: Array, memory: dict[str, Any]
+    ) -> None:
+        self.space, self.rows = space, np.flatnonzero(~np.isnan(values))
+        self.points, self.values = observations.points[self.rows], values[self.rows]
+        self.is_allowed = observations.allowed[self.rows]
+        self.activity = Activity(space, self.points, observations.numbers[self.rows])
+        inducing = inducing_rows(self.points, self.values)
+        self.inducing = self.rows[inducing]
+        # The inducing points cover the space, so a long stay in one basin flattens no other.
+        self.heights, own = Heights(self.values[inducing]), memory.setdefault("objective", {})
+        targets = self.heights.of(self.values)
+        self.process = Process(space, self.points, targets, inducing, own, is_warped=True)
+        self.fitted = self.process.mean(self.points)
+        self.feasibility = Feasibility(space, observations, memory)
+
+    def as_evaluated(self, points: Array) -> Array:
+        """Points of shape (n, d), snapped and without the parameters that they would not use."""
+        return self.activity.mask(self.space.snap(points))
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return Calibration(self.process, self.heights.of(self.values), self.fitted)
+
+    @cached_property
+    def log_feasible(self) -> Array:
+        """For each of `points`, the log probability that it meets the measured constraints."""
+        return self.feasibility.log_probability_of_rows(self.points, self.rows)
+
+    def ranked(self, scores: Array, confidence: float = 0.5) -> tuple[Array, bool]:
+        """The places in `points` of those that could be asked, best first, and whether that one is
+        feasible with this confidence. Feasible ones go by `scores`, and the rest by their chances.
+        """
+        shortfalls = np.maximum(math.log(confidence) - self.log_feasible, 0)
+        places = np.lexsort((scores, shortfalls, ~self._is_current))
+        places = places[self.is_allowed[places]]
+        return places, bool(len(places) and not shortfalls[places[0]])
+
+    @cached_property
+    def _is_current(self) -> Array:
+        """Which points have the parameters that they would be given now."""
+        absent = np.isnan(self.points)
+        if not absent.any():
+            return self.is_allowed
+        now = self.activity.mask(np.where(absent, 0.5, self.points))
+        return (np.isnan(now) == absent).all(axis=1)
+
+    def predict(self, points: Array) -> Prediction:
+        """Means and 95% intervals in the values' units, at points as they would be evaluated.
+
+        A mean beyond everything observed needs its whole interval behind it.
+        """
+        mean, low, high = map(self.heights.values, self.calibration.predict(points))
+        lowest, highest = self.values.min(), self.values.max()
+        mean = np.where((high < lowest) | (low > highest), mean, mean.clip(lowest, highest))
+        return Prediction(mean, low, high)
+
+    def upper_bounds(self, points: Array) -> Array:
+        """The posterior mean plus a deviation, which keeps an answer from where nothing was seen.
+
+        It is a height, with whatever the warp has been shown to take from skewed noise put back.
+        """
+        means, sds = self.process.predict(points)
+        means = np.maximum(means, self.calibration.floor)
+        heights = self.process.warp.invert(means + constants.CAUTION * sds)
+        return heights + self.calibration.proven_excess(means)
+
+    def gain(self, point: Array, other: Array, deviations: float) -> float:
+        """By how much the mean at `point` is lower than at `other`, in the values' units, after
+        taking off so many deviations of the difference. Both are as they would be evaluated."""
+        pair = np.array([point, other])
+        levels, covariance = self.process.mean(pair), self.process.covariance(pair, pair)
+        levels = np.maximum(levels, self.calibration.floor)
+        levels[0] += deviations * math.sqrt(max(covariance.trace() - 2 * covariance[0, 1], 0))
+        ours, theirs = self.process.warp.invert(levels) + self.calibration.proven_excess(levels)
+        return float(self.heights.widths(theirs - ours))
+
+    def is_clearly_better(self, point: Array, other: Array, margin: float) -> bool:
+        """Whether `point` surely gains more than `margin`, or `other` is hardly feasible."""
+        pair = self.as_evaluated(np.array([point, other]))
+        if self.feasibility.log_probability(pair)[1] < math.log(constants.UNLIKELY):
+            return True
+        # One wild result can sway a Gaussian process, but not the median of a few.
+        ours, theirs = (np.argsort(self.space.distances(self.points, each)) for each in pair)
+        seen = quantile(self.values[ours[: constants.WITNESSES]], 0.5)
+        if seen >= quantile(self.values[theirs[: 3 * constants.WITNESSES]], 0.5):
+            return False
+        return self.gain(pair[0], pair[1], constants.SEPARATION) > margin

@@ -1,0 +1,80 @@
+"""A monotone map of the values, so that very bad ones do not bend the fit near the good ones."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import boxcox1p, inv_boxcox1p
+
+from sosa_plugins._utils.checks import Array
+from sosa_plugins.models import constants
+from sosa_plugins.models.algebra import quantile
+
+# Heights stop here, far above any real one, so that their squares stay finite.
+HIGHEST = 1e100
+
+
+class Heights:
+    """Values less their median, over the spread of those below it (after Song et al., 2024)."""
+
+    def __init__(self, values: Array) -> None:
+        self._size = float(np.abs(values).max()) or 1.0
+        values = values / self._size
+        lowest, typical = values.min(), quantile(values[: constants.EARLY], 0.5)
+        floor = lowest + constants.LOWEST_BEND * (typical - lowest)
+        self._bend = float(max(quantile(values, 0.5), floor))
+        gaps = values - self._bend
+        gaps = -gaps[gaps < 0] if (gaps < 0).any() else np.sort(gaps[gaps > 0])[:1]
+        largest = float(gaps.max(initial=0))
+        self._spread = largest * math.sqrt(np.mean((gaps / largest) ** 2)) if largest else 1.0
+
+    def of(self, values: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.clip((values / self._size - self._bend) / self._spread, -HIGHEST, HIGHEST)
+
+    def values(self, heights: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.nan_to_num((heights * self._spread + self._bend) * self._size)
+
+    def widths(self, differences: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.nan_to_num(differences * self._spread * self._size)
+
+
+class Warp:
+    """Linear for heights below 0, and a Box-Cox (1964) power above: 1 is linear, 0 a logarithm.
+
+    The given `heights`, of shape (n,), come out with mean 0 and variance 1.
+
+    Attributes
+    ----------
+    log_jacobian : float
+        Its sum over `heights`, with which evidences under different powers can be compared
+        (Snelson et al., 2004).
+    resolution : float
+        The least noise variance of warped values. It is fixed in heights, or the evidence would
+        favour whichever power magnifies a converged search's last digits.
+    """
+
+    def __init__(self, heights: Array, power: float) -> None:
+        self._power, self._offset, self._scale = power, 0.0, 1.0
+        levels = self(heights)
+        self._offset, self._scale = float(levels.mean()), float(levels.std()) or 1.0
+        self.log_jacobian = (power - 1) * float(np.log1p(np.maximum(heights, 0)).sum())
+        self.log_jacobian -= len(heights) * math.log(self._scale)
+        self.resolution = (constants.RESOLUTION / self._scale) ** 2
+        # Under a negative power the inverse has a pole, so it stops well above all that was seen.
+        self._highest = 10 * (1 + float(heights.max()))
+
+    def __call__(self, heights: Array) -> Array:
+        levels = np.minimum(heights, 0) + boxcox1p(np.maximum(heights, 0), self._power)
+        return (levels - self._offset) / self._scale
+
+    def invert(self, warped: Array) -> Array:
+        levels = warped * self._scale + self._offset
+        above = np.fmin(inv_boxcox1p(np.maximum(levels, 0), self._power), self._highest)
+        return np.minimum(levels, 0) + above
+
+    def inverse_slope(self, heights: Array) -> Array:
+        return self._scale * (1 + np.maximum(heights, 0)) ** (1 - self._power)

@@ -1,0 +1,63 @@
+"""The guard, by which the default answer inherits the slowed one's convergence."""
+
+import numpy as np
+import pytest
+
+from sosa_plugins.answer import model
+from sosa_plugins.answer.estimate import Estimate
+from sosa_plugins.answer.optimum import Choice
+from sosa_plugins.answer.recommendation import recommended
+from sosa_plugins.answer.slowed import Slowed
+from tests.answer.support import bowl, told
+
+
+def guarded(search, best):
+    return recommended(search, Slowed(search), best)
+
+
+def test_the_ball_averages_overrule_a_surface_that_is_clearly_wrong():
+    rng = np.random.default_rng(0)
+    xs = rng.uniform(-1, 1, (1000, 1))
+    search = told(xs, bowl(xs) + rng.normal(0, 0.1, 1000), [(-1, 1)])._search
+    wrong, right = (Estimate(np.array([unit]), 0.5, 0.4, 0.6, 9) for unit in (0.05, 0.65))
+    assert guarded(search, wrong).rule == "slowed"
+    assert guarded(search, right).rule == "surface"
+
+
+def test_a_ball_that_missed_the_rare_large_values_does_not_trip_the_guard():
+    rng = np.random.default_rng(0)
+    xs = np.vstack([rng.uniform(-1, 1, (500, 1)), rng.normal(0.3, 0.05, (500, 1))])
+    is_spike = (rng.random(1000) < 0.15) & (xs[:, 0] > -0.85)
+    optimizer = told(xs, bowl(xs) / 10 + rng.normal(0, 0.01, 1000) + 20 * is_spike, [(-1, 1)])
+    assert optimizer.recommend(rule="slowed").value < 0.2
+    # The mean is 3 almost everywhere, and so few values without a spike are no proof of better.
+    assert guarded(optimizer._search, Estimate(np.array([0.65]), 3, 2.5, 3.5, 99)).rule == "surface"
+
+
+@pytest.mark.parametrize("direction", ["minimize", "maximize"])
+def test_recommend_falls_back_on_the_slowed_answer_when_the_model_goes_wrong(
+    direction, monkeypatch
+):
+    wrong = Choice(np.array([0.05]), 0.0)
+    monkeypatch.setattr(model, "find_optimum", lambda *_: (wrong, wrong))
+    rng, sign = np.random.default_rng(0), 1 if direction == "minimize" else -1
+    xs = rng.uniform(-1, 1, (600, 1))
+    optimizer = told(
+        xs, sign * (bowl(xs) + rng.normal(0, 0.1, 600)), [(-1, 1)], direction=direction
+    )
+    answer, slowed = optimizer.recommend(), optimizer.recommend("slowed")
+    assert (answer.rule, answer.value, answer.interval) == ("slowed", slowed.value, slowed.interval)
+    assert answer.x == xs[answer.nearest] == pytest.approx(0.3, abs=0.2)
+
+
+def test_the_margin_shrinks_until_it_refutes_a_point_whose_ball_overlaps_the_slowed_one():
+    def rule(n):
+        rng = np.random.default_rng(0)
+        xs = rng.uniform(0, 1, (n, 1))
+        search = told(xs, xs[:, 0] + rng.normal(0, 0.02, n), [(0, 1)], radius=0.3)._search
+        ours, theirs = (search.balls.members(np.array([unit])) for unit in (0.15, 0.0))
+        assert np.isin(ours, theirs).mean() > 0.3
+        # However sure the model is that its point is far better.
+        return guarded(search, Estimate(np.array([0.15]), -1, -1.1, -0.9, n)).rule
+
+    assert (rule(100), rule(8000)) == ("surface", "slowed")
