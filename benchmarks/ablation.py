@@ -1,0 +1,130 @@
+"""What each part of the default search earns, on the development problems and real tasks.
+
+``python -m benchmarks.ablation short`` is for the Gaussian process, and ``long`` for the cloud.
+Each run switches off a random quarter of the parts, and a regression of the log regret on the
+switches gives every part's effect from the same runs.
+"""
+
+import argparse
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import optuna
+
+from benchmarks.real import tasks
+from benchmarks.regret import problems
+from sosa_optuna import SOSASampler, recommend
+from sosa_plugins import SingleObservationOptimizer
+from sosa_plugins.answer import constants as answer
+from sosa_plugins.answer import optimum
+from sosa_plugins.methods.guided import constants as guided
+from sosa_plugins.models import constants as models
+from sosa_plugins.models import kernel
+from sosa_plugins.models.basis import Basis
+from sosa_plugins.models.regression import FIRST_BEYOND_QUADRATIC
+
+SHARE_OFF = 0.25
+OFF = (-30.0, 1e-3)  # a prior that leaves a variance no room above 0
+
+
+def _quadratic_terms(basis: Basis, points: Any, terms: Any = Basis.terms) -> Any:
+    return terms(basis, points) * (basis.groups < FIRST_BEYOND_QUADRATIC)
+
+
+SHORT = {
+    "follow-ups": patch.multiple(guided, SURPRISE=math.inf),
+    "the warp": patch.multiple(models, POWERS_OF_WARP=(1, 1)),
+    "the broad Matérn term": patch.dict(models.PRIORS, matern=OFF),
+    "the fine one": patch.dict(models.PRIORS, fine=OFF),
+    "the parabolas": patch.dict(models.PRIORS, quadratic=OFF, bowl=OFF),
+    "cosines and labels": patch.dict(models.PRIORS, additive=OFF),
+    "a length for each axis": patch.multiple(models, LENGTH_SPREAD=1e-3),
+    "the order of numeric choices": patch.multiple(kernel, _ranks=lambda dimension: None),
+    "the discount for noise": patch.multiple(guided, DISCOUNT_POWER=0),
+    "inflated deviations": patch.multiple(guided, INFLATIONS=(1, 1)),
+    "later rounds of candidates": patch.multiple(guided, ROUNDS=guided.ROUNDS[:1]),
+    "the narrow first design": patch.multiple(guided, DESIGN_WIDTH=1),
+    "caution in the answer": patch.multiple(models, CAUTION=0),
+    "keeping the lowest result at first": patch.multiple(answer, RESULTS_FOR_TRUST=0),
+}
+LONG = {
+    "the process's asks": patch.multiple(guided, MOST_GLOBAL_ASKS=0),
+    "restarts": patch.multiple(models, SEPARATION=1e9),
+    "follow-ups": SHORT["follow-ups"],
+    "the regression's answer": patch.multiple(optimum, _refined=lambda best, *_: best),
+    "terms beyond the quadratic": patch.multiple(Basis, terms=_quadratic_terms),
+    "the noise law": patch.multiple(models, POWERS=(0,), REACHES=(1e3,)),
+    "weights for outliers": patch.multiple(models, OUTLIER=1e9),
+    "the log scale for high values": patch.multiple(models, CEILING=1e9),
+    "the adaptive depth": patch.multiple(guided, LEAST_DEPTH=2, MOST_DEPTH=2),
+    "posterior samples": patch.multiple(guided, SAMPLE_SCALE=0),
+    "asks at varied distances": patch.multiple(guided, DISTANCE_SPREAD=0),
+    "momentum": patch.multiple(guided, MOMENTUM=0),
+    "asks on faces": patch.multiple(guided, FACE_SHARE=0),
+}
+
+
+def _real(name: str, seed: int, budgets: Sequence[int]) -> Iterator[float]:
+    task, rng = tasks.make(name), np.random.default_rng([seed, 1])
+    study = optuna.create_study(sampler=SOSASampler(seed=seed))
+    for budget in budgets:
+        n_trials = budget - len(study.trials)
+        study.optimize(lambda trial: task.observe(task.suggest(trial), rng), n_trials)
+        yield task.regret(recommend(study).params) + 3e-3
+
+
+def _formula(name: str, seed: int, budgets: Sequence[int]) -> Iterator[float]:
+    problem, rng = problems.make(name, seed), np.random.default_rng([seed, 1])
+    optimizer = SingleObservationOptimizer(problem.space, seed=seed)
+    for budget in budgets:
+        while optimizer.n_told < budget:
+            x = optimizer.ask()
+            optimizer.tell(x, problem.observe(x, rng))
+        yield problem.regret(optimizer.recommend().x) + 1e-4
+
+
+def ablate(parts: dict[str, Any], runs: Sequence[tuple[Any, str, Sequence[int]]]) -> str:
+    """A table of the factor by which the regret grows without each part, and its standard error."""
+    rng, switches, logs = np.random.default_rng(0), [], []
+    # Seeds far from the benchmark's own, so that its figures owe nothing to these runs.
+    for seed, (solve, name, budgets) in enumerate(runs, 1000):
+        is_off = rng.random(len(parts)) < SHARE_OFF
+        with ExitStack() as stack:
+            for part in np.array(list(parts))[is_off]:
+                stack.enter_context(parts[part])
+            logs.append(np.log(list(solve(name, seed, budgets))).mean())
+        switches.append(is_off)
+    names = np.array([name for _, name, _ in runs])
+    design = np.hstack([switches, names[:, None] == np.unique(names)]).astype(float)
+    effects = np.linalg.lstsq(design, logs, rcond=None)[0]
+    variance = np.sum((logs - design @ effects) ** 2) / max(len(runs) - design.shape[1], 1)
+    errors = np.sqrt(variance * np.diag(np.linalg.pinv(design.T @ design)))
+    rows = [
+        f"| {part} | {math.exp(effect):.2f} | {error:.0%} |"
+        for part, effect, error in zip(parts, effects, errors, strict=False)
+    ]
+    return "\n".join([f"| without ({len(runs)} runs) | regret | ± |", "|---|--:|--:|", *rows])
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks.ablation", description=__doc__)
+    parser.add_argument("stage", choices=["short", "long"])
+    parser.add_argument("--seeds", type=int, default=10, help="runs of each problem")
+    arguments = parser.parse_args(argv)
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    formulas = problems.names("development")
+    if arguments.stage == "long":
+        parts, runs = LONG, [(_formula, name, (400, 700)) for name in formulas]
+    else:
+        real = [name for name, task in tasks.TASKS.items() if task.split == "development"]
+        parts, runs = SHORT, [(_real, name, (25, 50, 100)) for name in real]
+        runs += [(_formula, name, (25, 50)) for name in formulas]
+    print(ablate(parts, runs * arguments.seeds))
+
+
+if __name__ == "__main__":
+    main()
