@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,7 +13,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from sosa_optuna.distributions import fit
 from sosa_optuna.mirror import Mirror
-from sosa_optuna.trials import all_trials, find
+from sosa_optuna.trials import all_trials, constraints_of, find
 from sosa_plugins import Recommendation, SingleObservationOptimizer
 from sosa_plugins.answer import answer_summary
 
@@ -100,14 +101,20 @@ def recommend(
             f"nothing to recommend yet: none of the study's {len(trials)} trials has completed "
             "with a finite value inside the current ranges"
         )
-    answer = optimizer.recommend(rule)
-    params = _params(mirror, answer, _nearest(trials, answer))
-    if params is None or not _follows_a_known_branch(params, trials):
-        if answer.feasible:  # any other is an evaluated point already, and has had its warning
-            answer = optimizer.recommend(rule, evaluated=True)
-        params = dict(_nearest(trials, answer).params)
+    # A range's moving end is a constraint to the core, but not one that the user should hear of.
+    is_constrained = any(map(constraints_of, trials))
+    with warnings.catch_warnings():
+        if not is_constrained:
+            warnings.filterwarnings("ignore", "no point is likely")
+        answer = optimizer.recommend(rule)
+        params = _params(mirror, answer, _nearest(trials, answer))
+        if params is None or not _follows_a_known_branch(params, trials):
+            if answer.feasible:  # any other is an evaluated point already, and has had its warning
+                answer = optimizer.recommend(rule, evaluated=True)
+            params = dict(_nearest(trials, answer).params)
     facts = answer.value, answer.interval, answer.n_observations
-    result = StudyRecommendation(params, *facts, _nearest(trials, answer), answer.feasible)
+    feasible = answer.feasible or not is_constrained
+    result = StudyRecommendation(params, *facts, _nearest(trials, answer), feasible)
     if store:
         study.set_user_attr(USER_ATTRIBUTE, _as_attribute(result, len(trials)))
     return result

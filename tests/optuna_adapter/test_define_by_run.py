@@ -70,6 +70,7 @@ def test_a_miss_is_reflected_into_the_range(distribution, value, expected):
 @expects_moved_proposals
 @settings(max_examples=20)
 @given(RANGES_OF_ONE_KIND, st.sampled_from([1, 6]))
+@pytest.mark.filterwarnings("error:no point is likely")
 def test_any_run_of_ranges_gets_valid_values(distributions, repeats):
     study = quick_study()
     for distribution in distributions:
