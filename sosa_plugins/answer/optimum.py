@@ -45,7 +45,10 @@ def find_optimum(
     if not (is_lower[0] and _overrules(overall, best, lowest)):
         best = evaluated.point
     if len(overall.values) > guided.HANDOVER and len(search.region.space.numeric):
-        best = _refined(best, search, overall, restarted(search, cloud, overall, rng), rng)
+        start = restarted(search, cloud, overall, rng)
+        if cloud is None:  # as for a study, whose trials are all that is stored
+            start = start.resumed(overall, search.region, rng)
+        best = _refined(best, search, overall, start, rng)
     if best is evaluated.point or _has_only_failed(search, best):
         return evaluated, evaluated
     return Choice(best, overall.feasibility.log_probability(best[None])[0]), evaluated

@@ -78,6 +78,17 @@ class Cloud:
         particles = region.approach(starts, reflect(targets), rng)
         return cls(particles, _covariance(particles[:, numeric]), point)
 
+    def resumed(self, overall: Overall, region: Region, rng: np.random.Generator) -> Cloud:
+        """This new cloud, spread like the later results, which show where a lost one had been."""
+        numeric, later = region.space.numeric, len(overall.points) // 2
+        order = later + np.argsort(overall.fitted[later:])
+        spots = overall.points[order[: int(constants.RESUMED_SHARE * len(order))]][:, numeric]
+        spots = np.where(np.isnan(spots), self.best[numeric], spots)
+        targets = self.particles.copy()
+        targets[:, numeric] = spots[rng.integers(len(spots), size=len(targets))]
+        particles = region.approach(self.particles, targets, rng)
+        return Cloud(particles, _covariance(spots), self.best)
+
     def ellipsoid(self, region: Region) -> Ellipsoid:
         return Ellipsoid(self.particles[:, region.space.numeric].mean(axis=0), self.covariance)
 

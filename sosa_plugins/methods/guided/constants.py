@@ -55,6 +55,8 @@ MOST_MOVES = 8
 
 # The largest deviation along an axis that a new cloud has.
 WIDEST_START = 0.25
+# A lost cloud is rebuilt from this best share of the later results; the rest were global asks.
+RESUMED_SHARE = 0.85
 # With little noise, each move aims for this share of the particles' present depth.
 COOLING = 0.15
 # The weight of the newest particles in the covariance.
