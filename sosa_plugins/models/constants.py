@@ -79,6 +79,8 @@ KNOWN_LEVEL, NO_NOISE = 0.02, 1e-4
 LABEL_BLUR = 0.5
 # An infeasible or failed ask is mostly wasted, so its chances enter with this power. Measured.
 AVERSION = 3
+# The chance of success at a usual result is this quantile of those at all that succeeded.
+USUAL_SUCCESS = 0.7
 # Any point is clearly better than one that is feasible with less than this probability.
 UNLIKELY = 0.01
 

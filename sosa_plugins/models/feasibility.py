@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -50,16 +51,20 @@ class Limit:
         """Whether the place explains more of the levels' variance than chance does."""
         return self._process.noise < 0.5
 
-    def log_probability(self, points: Array, is_wary: bool = False) -> Array:
-        """If `is_wary`, as for an answer, it gives nothing for a guess."""
-        (mean, sd), noise = self._process.predict(points), self._process.noise
+    def log_probability(self, points: Array) -> Array:
+        return self._log_chance(*self._process.predict(points), blur=0)
+
+    def log_assurance(self, points: Array) -> Array:
+        """`log_probability` as an answer needs it: nothing for a guess, far from any result."""
+        mean, sd = self._process.predict(points)
+        is_guess = sd >= math.sqrt(self._process.noise) + constants.KNOWN_LEVEL
+        return np.where(is_guess, -np.inf, self._log_chance(mean, sd, constants.LABEL_BLUR))
+
+    def _log_chance(self, mean: Array, sd: Array, blur: float) -> Array:
         if self._is_label:  # it is the next outcome that has to pass, and not the mean
-            blur = is_wary * constants.LABEL_BLUR * self._label_size
-            logs = log_ndtr((self._zero - mean) / np.sqrt(sd**2 + noise + blur**2))
-        else:
-            logs = log_ndtr((self._zero - mean) / (constants.LIMIT_WIDENING * sd))
-        is_guess = is_wary & (sd >= math.sqrt(noise) + constants.KNOWN_LEVEL)
-        return np.where(is_guess, -np.inf, logs)
+            spread = np.sqrt(sd**2 + self._process.noise + (blur * self._label_size) ** 2)
+            return log_ndtr((self._zero - mean) / spread)
+        return log_ndtr((self._zero - mean) / (constants.LIMIT_WIDENING * sd))
 
     def log_probability_of_rows(self, points: Array, rows: Array) -> Array:
         """As `log_probability` for observations, whose own levels decide if there is no noise."""
@@ -67,6 +72,9 @@ class Limit:
         if self._is_label or self._process.noise < constants.NO_NOISE:
             return np.where(self._is_told[rows], np.where(self._passed[rows], 0, logs - 50), logs)
         return logs
+
+
+LogChance = Callable[[Limit, Array], Array]
 
 
 class Feasibility:
@@ -91,36 +99,33 @@ class Feasibility:
         if failed.any() and not failed.all():
             self.failure = Limit(space, points, 1.0 * failed, memory.setdefault("failure", {}))
             self._successes = points[~failed][-constants.MOST_INDUCING :]
-            self._usual: dict[bool, float] = {}
+            self._usual: dict[LogChance, float] = {}
 
     def __bool__(self) -> bool:
         return bool(self.limits or self.failure)
 
-    def log_probability(self, points: Array, is_wary: bool = False) -> Array:
+    def log_probability(self, points: Array) -> Array:
         """At snapped points of shape (n, d)."""
-        return self._log_met(points, is_wary) + self._log_success(points, is_wary)
+        return self._combined(Limit.log_probability, points)
 
     def log_weight(self, points: Array) -> Array:
         """The factor of an ask's expected improvement."""
-        return constants.AVERSION * self._log_met(points) + self._log_success(points)
-
-    def _log_met(self, points: Array, is_wary: bool = False) -> Array:
-        logs = (each.log_probability(points, is_wary) for each in self.limits)
-        return sum(logs, np.zeros(len(points)))
-
-    def _log_success(self, points: Array, is_wary: bool = False) -> Array | float:
-        """Relative to a usual result's: failures that strike everywhere are no reason to move."""
-        if not self.failure:
-            return 0.0
-        if is_wary not in self._usual:
-            usual = quantile(self.failure.log_probability(self._successes, is_wary), 0.7)
-            self._usual[is_wary] = max(float(usual), math.log(constants.UNLIKELY))
-        logs = self.failure.log_probability(points, is_wary)
-        return constants.AVERSION * np.minimum(logs - self._usual[is_wary], 0)
+        return self._combined(Limit.log_probability, points, constants.AVERSION)
 
     def is_safe(self, points: Array, confidence: float) -> Array:
         """Which points are feasible with this confidence, on the strength of results near them."""
-        return self.log_probability(points, is_wary=True) >= math.log(confidence)
+        return self._combined(Limit.log_assurance, points) >= math.log(confidence)
+
+    def _combined(self, log_chance: LogChance, points: Array, power: float = 1) -> Array:
+        logs = power * sum((log_chance(it, points) for it in self.limits), np.zeros(len(points)))
+        if not self.failure:
+            return logs
+        # Relative to a usual result's: failures that strike everywhere are no reason to move.
+        if log_chance not in self._usual:
+            usual = quantile(log_chance(self.failure, self._successes), constants.USUAL_SUCCESS)
+            self._usual[log_chance] = max(float(usual), math.log(constants.UNLIKELY))
+        excess = log_chance(self.failure, points) - self._usual[log_chance]
+        return logs + constants.AVERSION * np.minimum(excess, 0)
 
     def log_probability_of_rows(self, points: Array, rows: Array) -> Array:
         """That observations which succeeded, at these points, meet the measured constraints."""
