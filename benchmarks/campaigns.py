@@ -7,7 +7,7 @@ mean over problems.
 import argparse
 import time
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,58 +24,51 @@ SIMULATIONS = ("SAN-1", "SSCONT-1", "PARAMESTI-1")
 ERRORS, OFFSET = (0.02, 1.0), 0.5
 CONTEXTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 
-Runner = Callable[[Problem, int], Iterator[float]]
+Runner = Callable[[Problem, int, bool], Iterator[float]]
+# From a batch and its first number, to the values and what else could be told of them.
+Evaluate = Callable[[list, int], tuple[Any, dict]]
 
 
-def _batches(optimizer: SingleObservationOptimizer, budget: int) -> Iterator[list]:
-    while optimizer.n_told < budget:
-        yield optimizer.ask(BATCH)
+def _regrets(problem: Problem, seed: int, evaluate: Evaluate, is_told: bool) -> Iterator[float]:
+    optimizer = SingleObservationOptimizer(problem.space, seed=seed)
+    for budget in BUDGETS:
+        while (first := optimizer.n_told) < budget:
+            values, details = evaluate(points := optimizer.ask(BATCH), first)
+            optimizer.tell(points, values, **details if is_told else {})
+        yield problem.regret(optimizer.recommend().x)
 
 
 def with_errors(problem: Problem, seed: int, is_told: bool) -> Iterator[float]:
     """Each result has normal noise of a log-uniform size."""
-    optimizer, rng = (
-        SingleObservationOptimizer(problem.space, seed=seed),
-        np.random.default_rng([seed, 1]),
-    )
-    for budget in BUDGETS:
-        for points in _batches(optimizer, budget):
-            errors = (problem.median - problem.minimum) * np.exp(
-                rng.uniform(*np.log(ERRORS), BATCH)
-            )
-            values = rng.normal([problem.true_value(x) for x in points], errors)
-            optimizer.tell(points, values, error=errors if is_told else None)
-        yield problem.regret(optimizer.recommend().x)
+    rng, span = np.random.default_rng([seed, 1]), problem.median - problem.minimum
+
+    def evaluate(points: list, first: int) -> tuple[Any, dict]:
+        errors = span * np.exp(rng.uniform(*np.log(ERRORS), BATCH))
+        return rng.normal([problem.true_value(x) for x in points], errors), {"error": errors}
+
+    return _regrets(problem, seed, evaluate, is_told)
 
 
 def with_offsets(problem: Problem, seed: int, is_told: bool) -> Iterator[float]:
     """Each batch is shifted by a normal offset."""
-    optimizer, rng = (
-        SingleObservationOptimizer(problem.space, seed=seed),
-        np.random.default_rng([seed, 1]),
-    )
-    for budget in BUDGETS:
-        for points in _batches(optimizer, budget):
-            offset = rng.normal(0, OFFSET * (problem.median - problem.minimum))
-            values = [problem.observe(x, rng) + offset for x in points]
-            optimizer.tell(points, values, block=optimizer.n_told if is_told else None)
-        yield problem.regret(optimizer.recommend().x)
+    rng, span = np.random.default_rng([seed, 1]), problem.median - problem.minimum
+
+    def evaluate(points: list, first: int) -> tuple[Any, dict]:
+        offset = rng.normal(0, OFFSET * span)
+        return [problem.observe(x, rng) + offset for x in points], {"block": first}
+
+    return _regrets(problem, seed, evaluate, is_told)
 
 
-def with_seeds(
-    problem: Problem, seed: int, is_told: bool, is_shared: bool = True
-) -> Iterator[float]:
-    """Each batch is simulated on common random numbers."""
-    optimizer = SingleObservationOptimizer(problem.space, seed=seed)
-    for budget in BUDGETS:
-        for points in _batches(optimizer, budget):
-            first = optimizer.n_told
-            streams = (
-                np.random.default_rng([seed, 1, first + k * (not is_shared)]) for k in range(BATCH)
-            )
-            values = list(map(problem.observe, points, streams))
-            optimizer.tell(points, values, block=first if is_told else None)
-        yield problem.regret(optimizer.recommend().x)
+def with_seeds(problem: Problem, seed: int, is_told: bool) -> Iterator[float]:
+    """Each batch is simulated on common random numbers if that is told, and else on fresh ones."""
+
+    def evaluate(points: list, first: int) -> tuple[Any, dict]:
+        numbers = [first] * BATCH if is_told else range(first, first + BATCH)
+        streams = (np.random.default_rng([seed, 1, number]) for number in numbers)
+        return list(map(problem.observe, points, streams)), {"block": first}
+
+    return _regrets(problem, seed, evaluate, is_told)
 
 
 def with_a_context(problem: Problem, seed: int, is_told: bool) -> Iterator[float]:
@@ -104,11 +97,12 @@ def _least_regret(problem: Problem, names: list[str], context: dict[str, float])
     return optimize.minimize(regret, start, bounds=bounds).fun
 
 
-def compare(label: str, names: Sequence[str], ignoring: Runner, using: Runner, seeds: int) -> str:
+def compare(label: str, names: Sequence[str], run: Runner, seeds: int) -> str:
     scores = []
-    for run in ignoring, using:
+    for is_told in False, True:
         regrets = [
-            [list(run(problems.make(name, seed), seed)) for seed in range(seeds)] for name in names
+            [list(run(problems.make(name, seed), seed, is_told)) for seed in range(seeds)]
+            for name in names
         ]
         scores.append(stats.gmean(np.maximum(np.median(regrets, axis=1), FLOOR)))
     cells = [
@@ -145,14 +139,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         ("`block=`", with_offsets),
         ("`fixed=`", with_a_context),
     ):
-        arms = partial(run, is_told=False), partial(run, is_told=True)
-        print(compare(label, FORMULAS, *arms, seeds), flush=True)
+        print(compare(label, FORMULAS, run, seeds), flush=True)
     for name in SIMULATIONS:
-        arms = (
-            partial(with_seeds, is_told=False, is_shared=False),
-            partial(with_seeds, is_told=True),
-        )
-        print(compare(f"shared seeds, {name}", [name], *arms, 2 * seeds), flush=True)
+        print(compare(f"shared seeds, {name}", [name], with_seeds, 2 * seeds), flush=True)
     for n in 20, 2000:
         plain, among = catalogue_seconds(n)
         print(f"At {n} results an ask takes {plain:.3f} s, and among 100,000 rows {among:.3f} s.")
