@@ -69,17 +69,14 @@ LONG = {
     "the regression's answer": patch.multiple(optimum, _refined=lambda best, *_: best),
     "cubic and quartic terms": _WithoutTerms("skew", "cubic", "quartic"),
     "radial terms": _WithoutTerms("radial"),
-    "radial basis functions": _WithoutTerms("kernel"),
     "a slope for each category": _WithoutTerms("tilt"),
     "noise that grows with the value": patch.multiple(models, POWERS=(0,)),
     "a fit that fades far out": patch.multiple(models, REACHES=(1e3,)),
     "weights for outliers": patch.multiple(models, OUTLIER=1e9),
     "the log scale for high values": patch.multiple(models, CEILING=1e9),
     "the adaptive depth": patch.multiple(guided, LEAST_DEPTH=2, MOST_DEPTH=2),
-    "posterior samples": patch.multiple(guided, SAMPLE_SCALE=0),
     "asks at varied distances": patch.multiple(guided, DISTANCE_SPREAD=0),
     "momentum": patch.multiple(guided, MOMENTUM=0),
-    "asks on faces": patch.multiple(guided, FACE_SHARE=0),
 }
 
 

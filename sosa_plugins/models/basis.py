@@ -6,14 +6,12 @@ import numpy as np
 
 from sosa_plugins._utils.checks import Array
 from sosa_plugins.domain.space import Space
-from sosa_plugins.models import constants
-from sosa_plugins.models.algebra import inverse_root
-from sosa_plugins.models.constants import GROUPS, MOST_CORRELATED, MOST_LABELS
+from sosa_plugins.models.constants import GROUPS, LABEL_HEIGHT, MOST_CORRELATED, MOST_LABELS
 from sosa_plugins.models.ellipsoid import Ellipsoid
 
 
 class Basis:
-    """A quadratic, the categories' effects, a few higher terms, and radial basis functions.
+    """A quadratic, the categories' effects, and a few higher terms.
 
     Numeric parameters enter in the whitened coordinates z of an ellipsoid.
 
@@ -22,7 +20,7 @@ class Basis:
     optional : list of int
         The columns that may be absent.
     points : ndarray, shape (n, d)
-        The observed points, most relevant first. The first few centre the radial basis functions.
+        The observed points.
 
     Attributes
     ----------
@@ -40,9 +38,6 @@ class Basis:
         self._pairs = np.triu_indices(d if d <= MOST_CORRELATED else 0)
         self._axis_lengths = ellipsoid.widths[:, None] * np.sqrt(d)
         self._roundness = d * ellipsoid.widths**2 / (ellipsoid.widths @ ellipsoid.widths or 1)
-        centres = points[: constants.CENTRES]
-        self._centres = np.vstack(self._coordinates(centres)).T
-        self._centre_norms = (self._centres**2).sum(axis=1, keepdims=True)
         higher = d if 1 < d <= MOST_CORRELATED else 0
         counts = {
             "constant": 1,
@@ -56,7 +51,6 @@ class Basis:
             "cubic": higher,
             "quartic": higher,
             "radial": 3,
-            "kernel": len(self._centres),
         }
         self.groups = np.repeat(np.arange(len(GROUPS)), [counts[name] for name in GROUPS])
         starts = np.searchsorted(self.groups, np.arange(len(GROUPS)))
@@ -65,10 +59,6 @@ class Basis:
             for name, start in zip(GROUPS, starts, strict=True)
             if counts[name]
         }
-        # Independent weights on functions mixed in this way give a Gaussian process (Nyström's
-        # method; Williams and Seeger, 2001). Far centres lose digits, which the ridge makes up for.
-        gram = self.terms(centres)[:, self._slices["kernel"]].copy()
-        self._mixing = inverse_root(gram, 1e-5 + 10 * np.abs(gram.diagonal() - 1).max())
 
     def terms(self, points: Array) -> Array:
         """Shape (n, number of terms), for snapped points of shape (n, d)."""
@@ -94,28 +84,11 @@ class Basis:
             rows["label"][:] = labels
             if "tilt" in rows:
                 rows["tilt"][:] = (labels[:, None] * z).reshape(rows["tilt"].shape)
-            z, reach = np.vstack([z, labels]), reach + (labels * labels).sum(axis=0)
-        gaps = np.matmul(-2 * self._centres, z, out=rows["kernel"])  # squared distances
-        gaps += reach
-        gaps += self._centre_norms
-        np.divide(1.5, np.maximum(gaps, 0, out=gaps) + 1.5, out=gaps)
         return terms.T
 
     def distances(self, terms: Array) -> Array:
         """|z|, read from the terms."""
         return np.sqrt(terms[:, self._slices["bowl"].start])
-
-    def mix(self, terms: Array) -> Array:
-        """Turn terms, in place, into the features whose weights are independent a priori."""
-        where = self._slices["kernel"]
-        terms[:, where] = (self._mixing @ terms[:, where].T).T
-        return terms
-
-    def fold(self, weights: Array) -> Array:
-        """Rows of weights on the features, as weights on the plain terms."""
-        folded, where = weights.copy(), self._slices["kernel"]
-        folded[..., where] = weights[..., where] @ self._mixing
-        return folded
 
     def _coordinates(self, points: Array) -> tuple[Array, Array]:
         """z and the labels, with a column for each point."""
@@ -123,8 +96,7 @@ class Basis:
         if not len(self._label_units) and not self.optional:
             return z, z[:0]
         chosen = np.abs(points[:, self._label_columns] - self._label_units) < 1e-9
-        # At this height, two categories lie at distance 1 from each other.
-        return z, np.hstack([chosen, np.isnan(points[:, self.optional])]).T * 0.7
+        return z, np.hstack([chosen, np.isnan(points[:, self.optional])]).T * LABEL_HEIGHT
 
 
 def _labels(space: Space, points: Array) -> tuple[Array, Array]:

@@ -53,7 +53,6 @@ class LocalFit:
         space: Space,
         data: Data,
         ellipsoid: Ellipsoid,
-        rng: np.random.Generator,
         prior: Array | None = None,
     ) -> None:
         self.space, self.activity = space, data.activity
@@ -62,9 +61,7 @@ class LocalFit:
         points, values, weights = (each[near] for each in data[:3])
         self.n_inside = max(int(np.count_nonzero(distances < constants.INSIDE)), 2 * space.d, 1)
         frame = Ellipsoid(ellipsoid.centre, ellipsoid.covariance * stretch**2)
-        remoteness = np.maximum(distances[near] / stretch, constants.CENTRAL) ** 4
-        by_relevance = np.argsort(remoteness * rng.exponential(size=len(points)))
-        self.basis = Basis(space, frame, self.activity.optional, points[by_relevance])
+        self.basis = Basis(space, frame, self.activity.optional, points)
         self.surface = Surface(self.basis, points, compressed(values, space.d), prior, weights)
 
     def as_evaluated(self, points: Array) -> Array:
@@ -79,7 +76,7 @@ def _window(distances: Array, d: int) -> tuple[Array, float]:
     """Which observations are near, and by how much they spread wider than the ellipsoid."""
     ranked, enough = np.sort(distances), fewest(constants.FEWEST_FOR_WIDTH, d)
     # Where the ellipsoid has shrunk ahead of the data, the fit keeps to the data's scale.
-    stretch = max(1, ranked[min(enough, len(ranked) // 2)] / 1.1)
+    stretch = max(1, ranked[min(enough, len(ranked) // 2)] / constants.STRETCHED)
     reach = max(constants.WINDOW * stretch, ranked[: fewest(constants.FEWEST_IN_WINDOW, d)][-1])
     spread = np.mean(np.minimum(distances[distances <= reach], constants.WINDOW) ** 2)
     return distances <= reach, max(stretch, np.sqrt((1 + spread) / 2))

@@ -30,27 +30,34 @@ class NoiseLaw(NamedTuple):
         return growth * (1 + (distances / self.reach) ** 6)
 
     @classmethod
+    def guess(cls, values: Array, power: float, reach: float) -> NoiseLaw:
+        """A law with this power and reach, on the scale of some values."""
+        heights = values - values.min()
+        knee = quantile(heights[heights > 0], constants.KNEES[1]) if heights.any() else 1.0
+        return cls(values.min(), max(knee, constants.JITTER), power, reach)
+
+    @classmethod
     def fit(cls, fitted: Array, residuals: Array, freedom: Array, distances: Array) -> NoiseLaw:
         """The likeliest law on a grid. All have shape (n,); `freedom` is 1 less the leverage."""
         powers, reaches = np.array(constants.POWERS), np.array(constants.REACHES)
-        low = quantile(fitted, 0.03)
+        low = quantile(fitted, constants.LOW)
         heights = np.maximum(fitted - low, 0)
         # Differences in the prediction that are small beside the noise say nothing about it.
-        faintest = (
-            np.sqrt(np.mean(residuals[heights <= quantile(heights, constants.KNEES[1])] ** 2)) / 2
-        )
-        knees = np.maximum(quantile(heights, constants.KNEES), max(faintest, 1e-12))
-        growths = (powers[:, None, None] * np.log1p(heights / knees[:, None])).reshape(
-            -1, len(fitted)
-        )
+        is_low = heights <= quantile(heights, constants.KNEES[1])
+        faintest = max(np.sqrt(np.mean(residuals[is_low] ** 2)) / 2, 1e-12)
+        knees = np.maximum(quantile(heights, constants.KNEES), faintest)
+        # The two factors' logarithms: a row for each power and knee, and one for each reach.
+        growths = np.vstack(powers[:, None, None] * np.log1p(heights / knees[:, None]))
         fadings = np.log1p((distances / reaches[:, None]) ** 6)
         squared = residuals**2 + 1e-30
         growing, fading = np.exp(-growths), np.exp(-fadings)
+        # -2 log likelihood, at the likeliest overall size of the noise.
         costs = freedom.sum() * np.log((growing * squared) @ fading.T)
         costs += (growths @ freedom)[:, None] + fadings @ freedom
         # Heavy tails make squared residuals weaker evidence than a normal law would.
         row, column = np.unravel_index(costs.argmin(), costs.shape)
         costs /= max(1, (kurtosis(np.sqrt(squared * growing[row] * fading[column])) - 1) / 3)
+        # The prior favours the usual power, and no fading.
         doubts = np.repeat(np.abs(powers - constants.USUAL_POWER), len(knees))
         costs += doubts[:, None] + np.arange(len(reaches))
         row, column = np.unravel_index(costs.argmin(), costs.shape)
@@ -70,7 +77,7 @@ def robust_weights(scores: Array) -> Array:
     Outliers that fall mostly on one side move the mean, so then nearly all keep their weight.
     """
     sizes = np.abs(scores)
-    limit = constants.OUTLIER * quantile(sizes, 0.68)
+    limit = constants.OUTLIER * quantile(sizes, 0.68)  # a normal law has 68% within a deviation
     if not limit:
         return np.ones(len(scores))
     excess = np.log(np.maximum(sizes / limit, 1))

@@ -30,7 +30,7 @@ class Guided:
     """
 
     exploration: float = 0.05
-    memory_revision: ClassVar[int] = 4
+    memory_revision: ClassVar[int] = 5
 
     def __post_init__(self) -> None:
         if not 0 < as_finite(self.exploration, "exploration") <= 1:

@@ -141,15 +141,7 @@ class Cloud:
         offsets = constants.BLUR[0] * (starts[:, numeric] - ellipsoid.centre)
         offsets += constants.BLUR[1] * ellipsoid.draw(rng, n)
         offsets *= np.exp(constants.DISTANCE_SPREAD * rng.standard_normal((n, 1)))
-        room, (deviations, share) = (
-            np.minimum(ellipsoid.centre, 1 - ellipsoid.centre),
-            constants.PRESSED,
-        )
-        is_pressed = room < np.minimum(deviations * ellipsoid.widths, share)
-        on_face = is_pressed & (rng.random(offsets.shape) < constants.FACE_SHARE)
-        on_face[on_face.all(axis=1)] = False  # or the corner would be asked again and again
-        spots = np.where(on_face, ellipsoid.centre.round(), reflect(ellipsoid.centre + offsets))
-        return _placed(starts, spots, region, rng)
+        return _placed(starts, reflect(ellipsoid.centre + offsets), region, rng)
 
 
 def settle(
@@ -158,17 +150,14 @@ def settle(
     """Fit and move by turns: once as a rule, and more often the more results the cloud missed."""
     region, observations = search.region, search.observations
     growth = len(observations) / max(cloud.n_seen, 1)
-    for _ in range(
-        int(np.clip(constants.MOVES_PER_LOG * math.log(growth), 1, constants.MOST_MOVES))
-    ):
+    n_moves = np.clip(constants.MOVES_PER_LOG * math.log(growth), 1, constants.MOST_MOVES)
+    for _ in range(int(n_moves)):
         before = cloud.ellipsoid(region)
-        fit = LocalFit(region.space, data, before, rng, cloud.prior)
+        fit = LocalFit(region.space, data, before, cloud.prior)
         cloud = cloud.moved(fit, feasibility, search, rng)
         after = cloud.ellipsoid(region)
-        resized, shifted = (
-            abs(after.size / before.size - 1),
-            before.distances(after.centre[None])[0],
-        )
+        resized = abs(after.size / before.size - 1)
+        shifted = before.distances(after.centre[None])[0]
         if resized < constants.STEADY_SIZE and shifted < constants.STEADY_CENTRE:
             break
     return cloud, fit

@@ -66,8 +66,10 @@ RESUMED_SHARE = 0.85
 COOLING = 0.15
 # The weight of the newest particles in the covariance.
 LEARNING_RATE = 0.7
-# A walk has so many steps more than d, and at most so many. The longest is this over √d.
-WALK_STEPS, LONGEST_STEP = (12, 92), 4
+# A walk has so many steps more than d, and at most so many.
+WALK_STEPS = (12, 92)
+# A step is this over √d, times a uniform number to this power.
+LONGEST_STEP, STEP_POWER = 4, 1.5
 # No particle's distance exceeds 1 + this / √d, which is three deviations of a normal point's.
 WALL = 2.2
 # Particles have a normal prior with this many times the ellipsoid's variance.
@@ -75,11 +77,6 @@ PRIOR_VARIANCE = 2.5
 # An ask is these shares of a particle's offset and of a fresh one, at a log-normal distance from
 # the centre, which shows the surface's profile.
 BLUR, DISTANCE_SPREAD = (0.95, 0.3), 0.35
-# The share of asks that land exactly on a face that the cloud is pressed against. That is a face
-# within so many of its deviations, and this share of a side.
-FACE_SHARE, PRESSED = 0.2, (2.5, 0.15)
-# A posterior sample's departure from the mean is scaled by this.
-SAMPLE_SCALE = 0.9
 # The prior lies ahead of the centre by this share of its recent step.
 MOMENTUM = 1
 # The depth of a typical particle, in noise deviations: at first, at the least and at the most.
@@ -88,7 +85,9 @@ FIRST_DEPTH, LEAST_DEPTH, MOST_DEPTH = 2.0, 0.4, 8.0
 # the depth, and changes at its full rate when they differ from that by the second figure.
 TOLERATED_MISFIT, MISFIT_SCALE = 2.0, 2.5
 TOLERATED_ELASTICITY, ELASTICITY_SCALE = 0.7, 1 / 3
+# That growth is from an inner to an outer particle: (deviations above the median value, distance).
+INNER, OUTER = (-1, 0.7), (1.5, 1.3)
 # That rate, as a logarithm for each move, and the most times the present depth that it aims for.
 DEPTH_RATE, DEPTH_REACH = 0.4, 2.5
-# With m results inside, the depth falls as m to this power, but not below a d^b / √m.
-DEPTH_DECAY, SAFE_DEPTH = 0.15, (1.6, 0.7)
+# With m results inside, the depth falls as (m / a d)^-b, but not below a d^b / √m.
+DEPTH_DECAY, SAFE_DEPTH = (10, 0.15), (1.6, 0.7)

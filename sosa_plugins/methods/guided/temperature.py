@@ -25,22 +25,23 @@ def next_temperature(depth: float, fit: LocalFit, particles: Array) -> tuple[flo
     present = spread * math.sqrt(d / 2)
 
     # How fast the variance grows with the depth: at 1, going wider gains nothing.
-    outer = surface.law.shape(middle + 1.5 * spread, 1.3)
-    elasticity = math.log(outer / surface.law.shape(middle - spread, 0.7)) / math.log(3.5)
+    inner, outer = (
+        surface.law.shape(middle + deviations * spread, distance)
+        for deviations, distance in (constants.INNER, constants.OUTER)
+    )
+    elasticity = math.log(outer / inner) / (2 * math.log(constants.OUTER[1] / constants.INNER[1]))
     push = min(
         (constants.TOLERATED_MISFIT - surface.misfit) / constants.MISFIT_SCALE,
         (constants.TOLERATED_ELASTICITY - elasticity) / constants.ELASTICITY_SCALE,
     )
     # On a plateau no signal has shown yet, and staying wide would never find one.
     most = min(constants.MOST_DEPTH, constants.DEPTH_REACH * present / surface.noise)
-    depth = max(
-        constants.LEAST_DEPTH,
-        min(depth * math.exp(constants.DEPTH_RATE * np.clip(push, -1, 1)), most),
-    )
+    depth *= math.exp(constants.DEPTH_RATE * np.clip(push, -1, 1))
+    depth = max(min(depth, most), constants.LEAST_DEPTH)
 
     # Bias matters the more as results gather. Any narrower than `least`, though, and the cloud
     # could shrink before it has found the optimum.
-    wanted = depth * (fit.n_inside / (10 * d)) ** -constants.DEPTH_DECAY
+    wanted = depth * (fit.n_inside / (constants.DEPTH_DECAY[0] * d)) ** -constants.DEPTH_DECAY[1]
     least = constants.SAFE_DEPTH[0] * d ** constants.SAFE_DEPTH[1] / math.sqrt(fit.n_inside)
     height = max(max(wanted, least) * surface.noise, constants.COOLING * present)
     return float(depth), 2 / d * height if surface.scale else math.inf

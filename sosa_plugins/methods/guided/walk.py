@@ -1,4 +1,4 @@
-"""Hit-and-run with Metropolis acceptance, each particle on its own posterior sample."""
+"""Hit-and-run with Metropolis acceptance, on the regression's surface."""
 
 from __future__ import annotations
 
@@ -24,22 +24,20 @@ def walk(
 ) -> Array:
     """Move particles, of shape (count, d), toward the density
 
-        exp(-sample(x) / temperature) * P(feasible) * a normal prior on the ellipsoid
+        exp(-surface(x) / temperature) * P(feasible) * a normal prior on the ellipsoid
 
     Directions have the ellipsoid's shape, and so the curvature's (Zabinsky et al., 1992). They
     keep their categories: a better one is for the Gaussian process to find.
     """
     numeric, surface = region.space.numeric, fit.surface
     count, d = len(particles), max(ellipsoid.d, 1)
-    samples = surface.weights + constants.SAMPLE_SCALE * surface.deviations(rng, count)
-    samples = np.asfortranarray(samples)
     # Far below every fitted value, the surface is extrapolating and earns no more belief.
     floor = 2 * surface.fitted.min() - quantile(surface.fitted, 0.5)
     wall = 1 + constants.WALL / np.sqrt(d)
 
     def energy(points: Array) -> Array:
         distances, points = ellipsoid.distances(points[:, numeric]), fit.as_evaluated(points)
-        values = np.maximum(np.einsum("ij,ij->i", fit.basis.terms(points), samples), floor)
+        values = np.maximum(surface.mean(fit.basis.terms(points)), floor)
         energies = values / temperature + distances**2 * d / (2 * constants.PRIOR_VARIANCE)
         return np.where(distances < wall, energies - feasibility.log_probability(points), np.inf)
 
@@ -49,12 +47,13 @@ def walk(
     if 0 < strays.sum() < count:
         particles[strays] = particles[rng.choice(np.flatnonzero(~strays), strays.sum())]
     energies = energy(particles)
-    for _ in range(
-        min(constants.WALK_STEPS[0] + region.d, constants.WALK_STEPS[1]) if len(numeric) else 0
-    ):
+    n_steps = min(constants.WALK_STEPS[0] + region.d, constants.WALK_STEPS[1])
+    for _ in range(n_steps if len(numeric) else 0):
         steps = np.zeros(particles.shape)
-        lengths = constants.LONGEST_STEP / np.sqrt(d) * rng.random((count, 1)) ** 1.5
-        steps[:, numeric] = lengths * ellipsoid.draw(rng, count)
+        shares = rng.random((count, 1)) ** constants.STEP_POWER
+        steps[:, numeric] = (
+            constants.LONGEST_STEP / np.sqrt(d) * shares * ellipsoid.draw(rng, count)
+        )
         moved = reflect(particles + region.tangent(steps))
         if region.is_scattered:
             moved = region.approach(particles, moved, rng)
