@@ -48,10 +48,8 @@ def _formula(name: str, seed: int) -> Iterator[tuple[float, float]]:
 def report(runs: Sequence[Sequence[tuple[float, float]]]) -> str:
     """A table, from each run's regret and headroom at each of the checks."""
     regrets, bounds = np.moveaxis(np.array(runs), -1, 0)
-    held, rows = (
-        regrets <= bounds,
-        ["| when | runs | held | median headroom |", "|---|--:|--:|--:|"],
-    )
+    held = regrets <= bounds
+    rows = ["| when | runs | held | median headroom |", "|---|--:|--:|--:|"]
     moments = {f"at {n}": np.full(len(runs), CHECKS.index(n)) for n in SHOWN}
     for tolerance in TOLERANCES:
         is_within = bounds <= tolerance

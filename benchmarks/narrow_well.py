@@ -20,10 +20,8 @@ PLANTED, GRACE = (50, 150, 500, 2000), 200
 def run(seed: int, planted: int) -> bool:
     """Whether the answer is in the well's lowest fifth in time."""
     rng = np.random.default_rng([seed, 1])
-    centre, optimizer = (
-        rng.uniform(0.6, 0.95, 2),
-        SingleObservationOptimizer([(0, 1)] * 2, seed=seed),
-    )
+    centre = rng.uniform(0.6, 0.95, 2)
+    optimizer = SingleObservationOptimizer([(0, 1)] * 2, seed=seed)
 
     def well(x: np.ndarray) -> float:
         return DEPTH * float(np.exp(-np.sum((x - centre) ** 2) / WIDTH))

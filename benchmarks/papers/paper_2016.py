@@ -66,11 +66,8 @@ class Watched:
 
 def run(algorithm: str, name: str, seed: int, quick: bool) -> Array:
     """The true value of the answer at each checkpoint; for `guided`, at the last alone."""
-    problem, rng, budget = (
-        PROBLEMS[name],
-        noise_source(seed),
-        2 * N_CHECKPOINTS if quick else BUDGET,
-    )
+    problem, rng = PROBLEMS[name], noise_source(seed)
+    budget = 2 * N_CHECKPOINTS if quick else BUDGET
 
     def observe(x: Array) -> float:
         return problem.function(x) + problem.noise * rng.standard_normal()

@@ -12,6 +12,7 @@ from sosa_plugins.answer.constants import FEWEST_FOR_INTERVAL, LIKELY
 from sosa_plugins.answer.headroom import headroom
 from sosa_plugins.answer.optimum import Choice
 from sosa_plugins.methods.guided.scope import Scope
+from sosa_plugins.models.constants import Z_95
 from sosa_plugins.models.overall import Overall
 
 
@@ -40,7 +41,7 @@ def estimate(overall: Overall, choice: Choice, scope: Scope, rng: np.random.Gene
         share = min(3 / ties, 1)
         high = max(high, (1 - share) * lowest + share * float(values[values > lowest].min()))
     if finest := float(overall.errors.min()):  # no mean is surer than all its results together
-        error = 1.96 * finest / math.sqrt(np.sum((finest / overall.errors) ** 2))
+        error = Z_95 * finest / math.sqrt(np.sum((finest / overall.errors) ** 2))
         low, high = min(low, value - error), max(high, value + error)
     if n < FEWEST_FOR_INTERVAL:
         value, low, high = min(max(value, lowest), highest), -math.inf, math.inf

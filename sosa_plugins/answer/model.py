@@ -15,6 +15,7 @@ from sosa_plugins.history.told import as_points
 from sosa_plugins.methods.base import Search
 from sosa_plugins.methods.guided.cloud import Cloud
 from sosa_plugins.methods.guided.scope import Scope
+from sosa_plugins.models.constants import Z_95
 from sosa_plugins.models.overall import Overall
 
 
@@ -68,5 +69,5 @@ class Model:
         units = space.units(points if isinstance(points, np.ndarray) else as_points(space, points))
         mean, low, high = overall.predict(overall.activity.mask(units))
         # In halves, which cannot overflow.
-        errors = np.maximum(high / 2 - mean / 2, mean / 2 - low / 2) / 0.98
+        errors = np.maximum(high / 2 - mean / 2, mean / 2 - low / 2) / (Z_95 / 2)
         return (self._sign * mean, errors) if return_std else self._sign * mean

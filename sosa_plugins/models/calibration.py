@@ -37,14 +37,9 @@ class Calibration:
 
     def __init__(self, objective: Objective) -> None:
         self._process, self._warp = process, warp = objective.process, objective.warp
-        order, self._level_error = (
-            np.argsort(objective.fitted, kind="stable"),
-            objective.level_error,
-        )
-        self._levels, heights = (
-            objective.fitted[order],
-            objective.heights.of(objective.values[order]),
-        )
+        order = np.argsort(objective.fitted, kind="stable")
+        self._levels, self._level_error = objective.fitted[order], objective.level_error
+        heights = objective.heights.of(objective.values[order])
         starts, ends = _peers(self._levels, constants.PEER_REACH * math.sqrt(process.noise))
         counts, weights, n = ends - starts, process.likelihood.weights[order], len(order)
 
@@ -81,15 +76,16 @@ class Calibration:
         )
         # Where data are dense the error comes from the noise, and elsewhere from the prior.
         density = process.noise / (process.noise + sds**2)
-        errors = 1.96 * np.hypot(self.widening * sds * noise_ratio**density, bias)
+        errors = constants.Z_95 * np.hypot(self.widening * sds * noise_ratio**density, bias)
         mean, low, high = (self._warp.invert(levels + k * errors) + excess for k in (0, -1, 1))
-        others = np.hypot(1.96 * excess_error, self._level_error)
+        others = np.hypot(constants.Z_95 * excess_error, self._level_error)
         below, above = np.hypot([mean - low, high - mean], others)
         return Prediction(mean, mean - below, mean + above)
 
     def proven_excess(self, levels: Array) -> Array:
         """What skewed noise adds to the mean at these warped levels beyond doubt, as heights."""
-        return np.interp(levels, self._levels, np.maximum(self._excess - 3 * self._excess_error, 0))
+        proven = np.maximum(self._excess - constants.PROOF * self._excess_error, 0)
+        return np.interp(levels, self._levels, proven)
 
 
 def _peers(levels: Array, reach: float) -> tuple[Array, Array]:

@@ -2,6 +2,9 @@
 `python -m benchmarks.ablation` shows what the parts that they belong to earn.
 """
 
+# A 95% interval reaches this many deviations to each side.
+Z_95 = 1.96
+
 # The Gaussian process
 
 # Normal priors on logarithms, as (mean, deviation), for warped values of unit variance. Measured.
@@ -38,6 +41,10 @@ EARLY = 10
 LOWEST_BEND = 0.03
 # The warp may be linear, but no steeper.
 POWERS_OF_WARP = (-0.5, 1.0)
+# A plain bowl's fit starts with the noise and both Matérn terms so many prior deviations down.
+BOWL_START = 3
+# A fairly precise result has this quantile of their variances.
+FAIRLY_PRECISE = 0.25
 # The least noise variance, which keeps the Cholesky factor within double precision.
 JITTER = 1e-9
 # The same for the inducing points' covariances, whose inverse is used twice.
@@ -62,13 +69,15 @@ LINEAR_LEVELS = 10
 # The results that calibrate a prediction: those within so many noise deviations of its level,
 # but at least so many, and this share of all. Set by measured coverage.
 PEER_REACH, FEWEST_PEERS, PEER_SHARE = 0.25, 8, 0.15
+# What the warp took from skewed noise is beyond doubt at so many standard errors.
+PROOF = 3
 # Posterior deviations are multiplied by a + b / n. Set by measured coverage.
 WIDENING = (1.1, 8)
 # The best point has the lowest mean plus this many deviations. Measured.
 CAUTION = 1.5
-# One point is clearly better than another at so many deviations, if the median of so many results
-# nearest to it agrees. Measured.
-SEPARATION, WITNESSES = 2, 5
+# One point is clearly better than another at so many deviations, if the medians of so many results
+# nearest to the one and to the other agree. Measured.
+SEPARATION, WITNESSES = 2, (5, 15)
 # A constraint's posterior deviations are multiplied by this, since its limit is where a
 # stationary process has seen the least. Set by the measured share of feasible answers.
 LIMIT_WIDENING = 1.3

@@ -46,7 +46,7 @@ def likeliest(kernel: Kernel, points: Array, results: Results, start: Array | No
     scores = np.zeros(len(mean)) if start is None else (start - mean) / sd
     modes = [mode(scores, constants.POWERS_OF_WARP)]
     if results.is_warped and start is None:  # a plain bowl has a narrow mode, with no warp
-        scores[[MATERN, FINE, NOISE]] = -3
+        scores[[MATERN, FINE, NOISE]] = -constants.BOWL_START
         modes.append(mode(scores, (1, 1)))
     return mean + sd * min(modes, key=lambda each: each.fun).x
 

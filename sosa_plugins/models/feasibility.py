@@ -70,7 +70,8 @@ class Limit:
         """As `log_probability` for observations, whose own levels decide if there is no noise."""
         logs = self.log_probability(points)
         if self._is_label or self._process.noise < constants.NO_NOISE:
-            return np.where(self._is_told[rows], np.where(self._passed[rows], 0, logs - 50), logs)
+            decided = np.where(self._passed[rows], 0, logs - 50)  # failures keep their order
+            return np.where(self._is_told[rows], decided, logs)
         return logs
 
 

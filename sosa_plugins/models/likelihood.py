@@ -87,7 +87,8 @@ class Likelihood:
                 self._is_unstated = np.isnan(known.errors)
                 self.variances += math.exp(theta[UNSTATED]) * self._is_unstated
             stated = (np.nan_to_num(known.errors) / self.warp.scale) ** 2
-            self.weights = quantile(self.variances + stated, 0.25) / (self.variances + stated)
+            unwarped = self.variances + stated
+            self.weights = quantile(unwarped, constants.FAIRLY_PRECISE) / unwarped
             self.loadings = self.warp.scale / self.warp.inverse_slope(results.values)
             self.targets += self.loadings * known.shifts / self.warp.scale
             self.variances += self.loadings**2 * stated

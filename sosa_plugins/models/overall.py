@@ -42,10 +42,8 @@ class Overall(Objective):
     ) -> None:
         self.space, self.rows = space, rows_in_reach(space, observations.points, values)
         super().__init__(space, observations, self.rows, values[self.rows], memory)
-        self.points, self.is_allowed = (
-            observations.points[self.rows],
-            observations.allowed[self.rows],
-        )
+        self.points = observations.points[self.rows]
+        self.is_allowed = observations.allowed[self.rows]
         self.activity = Activity(space, self.points, observations.numbers[self.rows])
         self.feasibility = Feasibility(space, observations, memory)
 
@@ -94,7 +92,8 @@ class Overall(Objective):
         levels = likelihood.targets - residuals
         if likelihood.offset_variance:  # as `values` are without their offsets
             levels -= likelihood.loadings * self.process.offsets(self.fitted)[likelihood.blocks]
-        band = (self.heights.values(self.warp.invert(levels + k * sds)) for k in (0, -1.96, 1.96))
+        errors = constants.Z_95 * sds
+        band = (self.heights.values(self.warp.invert(levels + k * errors)) for k in (0, -1, 1))
         return Prediction(*band), residuals / sds
 
     def upper_bounds(self, points: Array) -> Array:
@@ -123,8 +122,8 @@ class Overall(Objective):
         if self.feasibility.log_probability(pair)[1] < math.log(constants.UNLIKELY):
             return True
         # One wild result can sway a Gaussian process, but not the median of a few.
-        ours, theirs = (np.argsort(self.space.distances(self.points, each)) for each in pair)
-        seen = quantile(self.values[ours[: constants.WITNESSES]], 0.5)
-        if seen >= quantile(self.values[theirs[: 3 * constants.WITNESSES]], 0.5):
-            return False
-        return self.gain(pair[0], pair[1], constants.SEPARATION) > margin
+        ours, theirs = (
+            quantile(self.values[np.argsort(self.space.distances(self.points, each))[:count]], 0.5)
+            for each, count in zip(pair, constants.WITNESSES, strict=True)
+        )
+        return bool(ours < theirs) and self.gain(pair[0], pair[1], constants.SEPARATION) > margin

@@ -53,7 +53,7 @@ class Process:
             memory.update(theta=theta, n=len(points))
         self._theta, self._scales = memory["theta"], kernel.scales(memory["theta"])
         self.likelihood = likelihood = Likelihood(self._theta, results, results.values[inducing])
-        self.noise = float(quantile(likelihood.variances, 0.25))
+        self.noise = float(quantile(likelihood.variances, constants.FAIRLY_PRECISE))
         self._inducing = inputs = self._inputs(points[inducing])
         self._variances, self._is_exact = likelihood.variances, len(inducing) == len(points)
         prior = covariance(self._theta, inputs, inputs)

@@ -11,7 +11,7 @@ from sosa_plugins.models.activity import Activity
 from sosa_plugins.models.algebra import standardize
 from sosa_plugins.models.basis import Basis
 from sosa_plugins.models.ellipsoid import Ellipsoid
-from sosa_plugins.models.local import compressed
+from sosa_plugins.models.local import Data, LocalFit, compressed
 from sosa_plugins.models.noise import robust_weights
 from sosa_plugins.models.regression import Surface
 
@@ -51,6 +51,16 @@ def test_high_values_are_compressed_only_while_the_window_is_small():
     few = compressed(values[:30], d=2)
     assert few.max() < values[:30].max() and (few.argsort() == values[:30].argsort()).all()
     assert (compressed(values, d=2) == values).all()
+
+
+def test_diverged_results_at_the_edge_do_not_swamp_the_floor_of_a_valley():
+    rng, space = np.random.default_rng(0), Space([(0, 1)] * 3)
+    points = rng.random((150, 3))
+    values = bowl(points) + rng.normal(0, 0.02, 150) + 1e12 * (points[:, 0] > 0.93)
+    data = Data(points, values, np.ones(150), Activity(space, points, np.arange(150)))
+    fit = LocalFit(space, data, Ellipsoid(np.full(3, 0.4), np.eye(3) / 25))
+    assert fit.surface.noise * fit.surface.scale < bowl(points).max()
+    assert bowl(points)[fit.surface.mean(fit.terms(points)).argmin()] < 0.05
 
 
 def test_only_symmetric_outliers_lose_weight():

@@ -1,4 +1,11 @@
-"""The default search: a Gaussian process while results are few, and then a cloud of particles."""
+"""The default search: a Gaussian process while results are few, and then a cloud of particles.
+
+The first points:  design
+While few:         short_run, acquisition, candidates
+After that:        long_run, cloud, temperature, walk
+At any time:       follow_up, repeats
+Within a subset:   scope, catalogue, index
+"""
 
 from __future__ import annotations
 

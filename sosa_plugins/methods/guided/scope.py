@@ -123,10 +123,8 @@ def _with_forced(region: Region, fixed: dict[str, Any]) -> dict[str, Any]:
     used up. Left free, they would make a region without volume, which cannot be searched."""
     limits, values = region.constraints, dict(fixed)
     numeric = {name: it for name, it in region.space.dimensions.items() if isinstance(it, Numeric)}
-    rows, levels = (
-        np.vstack([limits.matrix, -limits.matrix]),
-        np.append(limits.upper, -limits.lower),
-    )
+    rows = np.vstack([limits.matrix, -limits.matrix])
+    levels = np.append(limits.upper, -limits.lower)
     for row, level in zip(rows, levels, strict=True):
         least = {
             name: values.get(name, _end(each, is_upper=weight < 0))
