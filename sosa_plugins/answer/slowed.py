@@ -67,23 +67,29 @@ class Slowed:
         The margin goes to 0 as the balls fill. docs/how-it-works.md has the argument.
         """
         search, confidence = self._search, constants.GUARD_CONFIDENCE
-        # The offsets of blocks do not cancel in a ball.
-        if not self._is_feasible or len(self._later) < 2 or np.ptp(search.observations.blocks):
-            return False
         space, values = search.region.space, search.observations.values
         # On a mesh, so that the centres that might be tested are polynomially many.
         centre, n = best.point.copy(), len(values)
         continuous = np.flatnonzero(~space.scale.stepped)
         centre[continuous] = np.round(centre[continuous] * n) / n
+        # A search that has closed in on `best` fills any ball that reaches it, however poor that
+        # ball's centre is. So results that lie nearer to `best` do not count against it.
+        points = search.observations.points
+        distances = space.distances(points, centre)
+        is_nearer = space.distances(points[self._later], points[self.row]) < distances[self._later]
+        later = self._later[is_nearer]
+        # The offsets of blocks do not cancel in a ball.
+        if not self._is_feasible or len(later) < 2 or np.ptp(search.observations.blocks):
+            return False
         members = search.balls.members(centre)
-        own, theirs = (Average.of(search, rows, confidence) for rows in (members, self._later))
+        own, theirs = (Average.of(search, rows, confidence) for rows in (members, later))
         floor = own.mean - own.error if len(members) > 1 else best.low
         # A ball that has missed the rare large values looks both good and sure of itself, so the
         # results around `best` have a say in what the noise can do.
         rows = np.flatnonzero(~np.isnan(values))
-        rows = rows[np.argsort(space.distances(search.observations.points[rows], centre))]
+        rows = rows[np.argsort(distances[rows])]
         spread = standardize(values[rows[: constants.NEIGHBOURS]])[2]
-        luck = float(ndtri((1 + confidence) / 2)) * spread / math.sqrt(len(self._later))
+        luck = float(ndtri((1 + confidence) / 2)) * spread / math.sqrt(len(later))
         bias = 0.0
         if len(members):
             bias = constants.BIAS_ALLOWANCE * standardize(values[members])[2] / len(members) ** 0.25

@@ -62,6 +62,17 @@ def test_the_margin_shrinks_until_it_refutes_a_point_whose_ball_overlaps_the_slo
     assert (rule(100), rule(8000)) == ("surface", "slowed")
 
 
+def test_a_ball_cannot_refute_the_answer_with_the_results_that_surround_the_answer():
+    """On a cone, a search closes in from one side. The slowed centre is an early, far point."""
+    rng = np.random.default_rng(0)
+    approach = 0.5 + np.linspace(0.09, 0, 1000)
+    xs = np.concatenate([[0.41], approach, rng.normal(0.5, 0.001, 2000)])[:, None]
+    ys = np.abs(xs[:, 0] - 0.5) + rng.normal(0, 0.001, len(xs))
+    optimizer = told(xs, ys, [(0, 1)], radius=0.2)
+    assert optimizer.recommend("slowed").x == [0.41]
+    assert guarded(optimizer._search, Estimate(np.array([0.5]), 0, 0, 0, len(xs))) == "surface"
+
+
 def verdict(n_slowed, n_best, gap):
     """On two far balls: one whose results are all but 0, and the answer's, with `gap` ± 1."""
     xs = [[0.1]] * n_slowed + [[0.9]] * n_best
