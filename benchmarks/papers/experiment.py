@@ -94,7 +94,7 @@ def mean_and_error(samples: Array) -> str:
     """The mean and its standard error, to the error's second digit."""
     mean, error = float(np.mean(samples)), standard_error(samples)
     if not error > 0:
-        return f"{mean:.4g}"
+        return f"{mean:,.0f}" if abs(mean) >= 1000 else f"{mean:.4g}"
     digits = max(0, 1 - math.floor(math.log10(error)))
     return f"{mean:,.{digits}f} ± {error:,.{digits}f}"
 

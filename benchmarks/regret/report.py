@@ -30,7 +30,8 @@ def report(scores: Scores, problems: Sequence[str], budgets: Sequence[int]) -> s
         tables[title] = _head_to_head(scores, subset, budgets)
     for budget in budgets:
         tables[f"Each problem at {budget:,}"] = _each_problem(scores, problems, budget)
-    tables[f"95% intervals at {COVERAGE_BUDGET}"] = _coverage(scores, problems)
+    for budget in COVERAGE_BUDGET, max(budgets):
+        tables[f"95% intervals at {budget:,}"] = _coverage(scores, problems, budget)
     return document(LEGEND.format(seeds=scores.seeds, floor=FLOOR, ours=OURS), tables)
 
 
@@ -93,13 +94,13 @@ def _each_problem(scores: Scores, problems: Sequence[str], budget: int) -> Table
         yield [name, *regrets, f"{best[0]:.2f}" if best else MISSING]
 
 
-def _coverage(scores: Scores, problems: Sequence[str]) -> Table:
+def _coverage(scores: Scores, problems: Sequence[str], budget: int) -> Table:
     """Judge the intervals wherever there is noise and the true value is its mean."""
     yield ["solver", "problems", "runs", "coverage", "median half-width, in noise sd"]
     subsets = by_split(problems) | {name: [name] for name in problems}
     for solver in (OURS, "ihr"):
         for label, subset in (subsets if solver == OURS else by_split(problems)).items():
-            runs = [scores.rows(solver, name, COVERAGE_BUDGET) for name in subset]
+            runs = [scores.rows(solver, name, budget) for name in subset]
             judged = [
                 (row.low <= row.true_value <= row.high, (row.high - row.low) / 2 / row.noise_sd)
                 for rows in runs
