@@ -119,6 +119,7 @@ GROUPS = {
 # The slope and the bowl are never switched off: the ellipsoid was centred with these same data, so
 # the evidence alone would take its centre for the optimum, and the search would stand still.
 LEAST_VARIANCES = {"constant": 100, "linear": 0.05, "bowl": 0.3}
+# No group's variance grows beyond this, which keeps the fit well conditioned.
 MOST_VARIANCE = 1e3
 # Each group's hyperprior is worth these degrees of freedom, so that none dies for good, and peaks
 # at so many times its typical variance. Measured.

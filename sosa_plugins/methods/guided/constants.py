@@ -85,9 +85,9 @@ FIRST_DEPTH, LEAST_DEPTH, MOST_DEPTH = 2.0, 0.4, 8.0
 # the depth, and changes at its full rate when they differ from that by the second figure.
 TOLERATED_MISFIT, MISFIT_SCALE = 2.0, 2.5
 TOLERATED_ELASTICITY, ELASTICITY_SCALE = 0.7, 1 / 3
-# That growth is from an inner to an outer particle: (deviations above the median value, distance).
-INNER, OUTER = (-1, 0.7), (1.5, 1.3)
 # That rate, as a logarithm for each move, and the most times the present depth that it aims for.
 DEPTH_RATE, DEPTH_REACH = 0.4, 2.5
+# The noise's growth is taken between two particles: (deviations above the median value, distance).
+INNER, OUTER = (-1, 0.7), (1.5, 1.3)
 # With m results inside, the depth falls as (m / a d)^-b, but not below a d^b / √m.
 DEPTH_DECAY, SAFE_DEPTH = (10, 0.15), (1.6, 0.7)
