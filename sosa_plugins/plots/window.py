@@ -72,7 +72,8 @@ class Window:
         elif low > self.knee / WIDEST_LINEAR**4:
             set_scale("log")
         else:
-            set_scale("symlog", linthresh=10.0 ** math.ceil(math.log10(self.knee)))
+            knee = max(self.knee, largest / LARGEST)  # matplotlib divides the values by it
+            set_scale("symlog", linthresh=10.0 ** math.ceil(math.log10(knee)))
             axis.set_minor_locator(ticker.NullLocator())
         if high - low <= 1e-12 * largest:
             low, high = low - (largest / 20 or 1), high + (largest / 20 or 1)
@@ -81,4 +82,6 @@ class Window:
         margin = (top - bottom) * 0.08
         with np.errstate(over="ignore"):
             ends = drawable(transform.inverted().transform([bottom - margin, top + margin]))
+        if axis.get_scale() == "log":
+            ends[0] = ends[0] or low  # the margin may underflow
         ax.set(**{f"{side}lim": ends})

@@ -2,7 +2,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
@@ -46,7 +46,10 @@ def test_a_huge_range_is_compressed_rather_than_cut(ax, values, scale):
     assert bottom < values.min() and values.max() < top
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), max_size=12))
+@example(values=[2e7, -1e-301])
+@example(values=[1, 1e-300])
 def test_any_values_give_usable_limits(ax, values):
     Window.around(np.array(values), 1, share=0.6).apply(ax)
     bottom, top = ax.get_ylim()
