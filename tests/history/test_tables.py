@@ -13,10 +13,13 @@ from tests.support import MIXED, ihr, run, story
 
 SPACE = {"t": Real(0, 100), "n": Integer(1, 9), "c": Categorical(["hot", "cold"])}
 HEAD = "t,n,c,value"
+# The oldest NumPy goes with a pandas before 3.1, whose parser loses the last digit by default.
+IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+EXACTLY = {"float_precision": "round_trip"} if IS_OLD else {}
 
 
 def read(text):
-    return pd.read_csv(io.StringIO(text))
+    return pd.read_csv(io.StringIO(text), **EXACTLY)
 
 
 def through_csv(frame):
@@ -43,6 +46,7 @@ def test_the_history_as_a_table():
     assert ihr(SPACE).to_dataframe().dtypes.equals(frame.dtypes)
 
 
+@pytest.mark.filterwarnings("ignore:invalid value encountered in cast::pandas.core.dtypes.cast")
 @pytest.mark.parametrize("carry", [lambda frame: frame, through_csv, pd.DataFrame.convert_dtypes])
 @pytest.mark.parametrize(
     "space",
