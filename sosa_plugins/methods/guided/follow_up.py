@@ -1,7 +1,7 @@
 """A descent from a low result that the Gaussian process did not foresee. It may be a narrow well.
 
 Rounds of a few asks go around the lowest result there, for as long as each finds a lower one. Mere
-luck therefore costs one round.
+luck therefore costs one round. The process descends much faster, so it takes over once it can.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from sosa_plugins.methods.guided.cloud import Cloud
 from sosa_plugins.methods.guided.repeats import Repeats
 from sosa_plugins.methods.moves import whole
 from sosa_plugins.models.objective import Objective
+from sosa_plugins.models.overall import Overall
 
 
 def next_ask(search: Search) -> Array | None:
@@ -52,12 +53,25 @@ def _surprise(search: Search) -> int | None:
 def _continue(search: Search, row: int) -> None:
     points, values = search.observations.points, search.observations.steering
     rows, reach = _new_rows(search), 2 * constants.FOLLOW_UP_STEPS[1] * math.sqrt(search.region.d)
-    rows = np.append(row, rows[search.region.space.distances(points[rows], points[row]) < reach])
-    if (lowest := int(rows[values[rows].argmin()])) != row:
-        _begin_round(search, lowest)
+    rows = rows[search.region.space.distances(points[rows], points[row]) < reach]
+    if (values[rows] < values[row]).any() and not _can_take_over(search, rows):
+        _begin_round(search, int(rows[values[rows].argmin()]))
     else:  # the process was wrong, so it starts afresh, and at once
         for name in ("inducing", "objective", "offsets", "review", "due"):
             search.memory.pop(name, None)
+
+
+def _can_take_over(search: Search, rows: Array) -> bool:
+    """Whether these results hold the record, and a process fitted to the others foresees them."""
+    observations = search.observations
+    points, values = observations.points, observations.steering
+    others = values.copy()
+    others[rows] = np.nan
+    if (others < values[rows].min()).any():
+        return False
+    overall = Overall(search.region.space, observations, others, {})
+    scores = overall.scores(points[rows], values[rows], observations.errors[rows])
+    return bool(scores.min() >= -constants.SURPRISE)
 
 
 def _begin_round(search: Search, row: int) -> None:

@@ -72,6 +72,14 @@ def test_one_result_in_a_narrow_well_draws_the_answer_there(n, landing):
     assert mean(minimize(f, optimizer, 100).x) < -0.85
 
 
+def test_the_process_takes_over_a_descent_that_it_can_foresee():
+    def well(x):  # flat at first, so that the first result on its slope is a surprise
+        return 1 - np.exp(-np.sum((x - 0.37) ** 2) / 0.08)
+
+    regrets = [well(minimize(well, [(0, 1)] * 6, 50, seed=seed).x) for seed in range(3)]
+    assert np.median(regrets) < 0.02  # follow-ups alone leave about 0.15
+
+
 def test_the_deepest_of_many_wells_is_found_within_200_evaluations():
     found = 0
     for seed in range(8):
