@@ -53,6 +53,7 @@ class Calibration:
         is_floor = np.count_nonzero(heights == heights.min()) > 1
         self.floor = float(warp(heights.min())) if is_floor else -math.inf
         residuals = warp(heights) - self._levels
+        self._order, self._residuals, self._weights = order, residuals, weights
         medians = np.minimum(warp.invert(self._levels), heights.max())
         # What each result has beyond the tangent of the inverse: 0 where the warp is linear.
         excess = heights - medians - warp.inverse_slope(medians) * residuals
@@ -65,7 +66,18 @@ class Calibration:
         # The hyperparameters were read from the same data, which matters most while those are few.
         self.widening = constants.WIDENING[0] + constants.WIDENING[1] / n
 
-    def predict(self, points: Array) -> Prediction:
+    def misfit(self, distances: Array) -> float:
+        """The mean residual of the results nearest to a point, from their distances, shape (n,).
+
+        A sparse process can smooth over a cusp that thousands of results show, and be sure of it.
+        """
+        if (n := len(distances)) <= constants.MOST_INDUCING:
+            return 0.0
+        nearest = np.argsort(distances[self._order])[: int(n**constants.NEAREST_POWER)]
+        weights = np.maximum(self._weights[nearest], constants.JITTER)
+        return float(np.average(self._residuals[nearest], weights=weights))
+
+    def predict(self, points: Array, misfit: float = 0.0) -> Prediction:
         """As heights, at points of shape (n, d) as they would be evaluated."""
         process = self._process
         levels, sds = process.predict(points)
@@ -76,6 +88,7 @@ class Calibration:
         )
         # Where data are dense the error comes from the noise, and elsewhere from the prior.
         density = process.noise / (process.noise + sds**2)
+        bias = np.maximum(np.abs(bias), abs(misfit))
         errors = constants.Z_95 * np.hypot(self.widening * sds * noise_ratio**density, bias)
         mean, low, high = (self._warp.invert(levels + k * errors) + excess for k in (0, -1, 1))
         others = np.hypot(constants.Z_95 * excess_error, self._level_error)

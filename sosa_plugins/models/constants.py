@@ -69,6 +69,8 @@ LINEAR_LEVELS = 10
 # The results that calibrate a prediction: those within so many noise deviations of its level,
 # but at least so many, and this share of all. Set by measured coverage.
 PEER_REACH, FEWEST_PEERS, PEER_SHARE = 0.25, 8, 0.15
+# A sparse process is checked against the n^this results nearest to the answer. Set by coverage.
+NEAREST_POWER = 2 / 3
 # What the warp took from skewed noise is beyond doubt at so many standard errors.
 PROOF = 3
 # Posterior deviations are multiplied by a + b / n. Set by measured coverage.

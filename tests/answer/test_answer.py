@@ -23,6 +23,18 @@ def test_the_value_is_free_of_the_winners_curse_and_the_interval_covers():
     assert np.median(widths) < 0.5
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_interval_allows_for_a_cusp_that_the_nearest_results_show(seed):
+    def cusp(x):
+        return bowl(x) ** 0.25
+
+    rng = np.random.default_rng(seed)
+    far = rng.uniform(-1, 1, (200, 3))
+    xs = np.vstack([far, 0.3 + rng.normal(0, 1e-3, (800, 3)) * rng.lognormal(0, 0.7, (800, 1))])
+    answer = told(xs, cusp(xs) + rng.normal(0, 0.02, 1000), [(-1, 1)] * 3).recommend()
+    assert answer.interval[0] < cusp(answer.x) < answer.interval[1] < cusp(answer.x) + 0.1
+
+
 @pytest.mark.parametrize("n", [1, 2, 5])
 def test_too_little_data_gives_an_infinite_interval(n):
     xs = np.random.default_rng(0).uniform(-1, 1, (n, 2))
