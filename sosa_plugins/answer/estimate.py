@@ -30,8 +30,8 @@ class Estimate(NamedTuple):
 
 def estimate(overall: Overall, choice: Choice, scope: Scope, rng: np.random.Generator) -> Estimate:
     values, n = overall.values, len(overall.values)
-    misfit = overall.calibration.misfit(overall.space.distances(overall.points, choice.point))
-    value, low, high = np.ravel(overall.predict(choice.point[None], misfit)).tolist()
+    bias = overall.calibration.local_bias(overall.space.distances(overall.points, choice.point))
+    value, low, high = np.ravel(overall.predict(choice.point[None], bias)).tolist()
     lowest, highest = float(values.min()), float(values.max())
     ties = int(np.count_nonzero(values == lowest))
     # Even a sure extrapolation reaches back to what was seen.

@@ -66,7 +66,7 @@ class Calibration:
         # The hyperparameters were read from the same data, which matters most while those are few.
         self.widening = constants.WIDENING[0] + constants.WIDENING[1] / n
 
-    def misfit(self, distances: Array) -> float:
+    def local_bias(self, distances: Array) -> float:
         """The mean residual of the results nearest to a point, from their distances, shape (n,).
 
         A sparse process can smooth over a cusp that thousands of results show, and be sure of it.
@@ -77,7 +77,7 @@ class Calibration:
         weights = np.maximum(self._weights[nearest], constants.JITTER)
         return float(np.average(self._residuals[nearest], weights=weights))
 
-    def predict(self, points: Array, misfit: float = 0.0) -> Prediction:
+    def predict(self, points: Array, local_bias: float = 0.0) -> Prediction:
         """As heights, at points of shape (n, d) as they would be evaluated."""
         process = self._process
         levels, sds = process.predict(points)
@@ -88,7 +88,7 @@ class Calibration:
         )
         # Where data are dense the error comes from the noise, and elsewhere from the prior.
         density = process.noise / (process.noise + sds**2)
-        bias = np.maximum(np.abs(bias), abs(misfit))
+        bias = np.maximum(np.abs(bias), abs(local_bias))
         errors = constants.Z_95 * np.hypot(self.widening * sds * noise_ratio**density, bias)
         mean, low, high = (self._warp.invert(levels + k * errors) + excess for k in (0, -1, 1))
         others = np.hypot(constants.Z_95 * excess_error, self._level_error)

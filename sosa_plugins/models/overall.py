@@ -74,12 +74,12 @@ class Overall(Objective):
         places = places[self.is_allowed[places]]
         return places, bool(len(places) and not shortfalls[places[0]])
 
-    def predict(self, points: Array, misfit: float = 0.0) -> Prediction:
+    def predict(self, points: Array, local_bias: float = 0.0) -> Prediction:
         """Means and 95% intervals in the values' units, at points as they would be evaluated.
 
         A mean beyond everything observed needs its whole interval behind it.
         """
-        mean, low, high = map(self.heights.values, self.calibration.predict(points, misfit))
+        mean, low, high = map(self.heights.values, self.calibration.predict(points, local_bias))
         lowest, highest = self.values.min(), self.values.max()
         mean = np.where((high < lowest) | (low > highest), mean, mean.clip(lowest, highest))
         return Prediction(mean, low, high)
