@@ -46,6 +46,20 @@ def test_noise_proportional_to_the_value_is_recognized():
     assert fit(bowl, lambda truth: 0.2 * truth)[0].law.power >= 1.3
 
 
+def test_ripples_far_out_do_not_bend_the_fit_near_the_centre():
+    def error(seed):
+        rng = np.random.default_rng(seed)
+        points = rng.normal(0.4, 0.17, (400, 3))
+        truth = np.minimum(bowl(points), 0.1)
+        truth += 0.1 * np.sin(30 * points[:, 0]) * (bowl(points) > 0.12)
+        basis = Basis(Space([(0, 1)] * 3), Ellipsoid(np.full(3, 0.4), np.eye(3) / 50), [], points)
+        surface = Surface(basis, points, truth + rng.normal(0, 0.005, 400))
+        errors = surface.offset + surface.scale * surface.mean(basis.terms(points)) - truth
+        return np.sqrt(np.mean(errors[bowl(points) < 0.04] ** 2))
+
+    assert np.mean([error(seed) for seed in range(5)]) < 0.005 / 2
+
+
 def test_high_values_are_compressed_only_while_the_window_is_small():
     values = np.random.default_rng(0).lognormal(size=1000)
     few = compressed(values[:30], d=2)
