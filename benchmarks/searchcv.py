@@ -158,7 +158,7 @@ def report(tasks: dict[str, Task], n_seeds: int, budgets: tuple[int, ...], path:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10, help="each new one takes minutes")
+    parser.add_argument("--seeds", type=int, default=20, help="each new one takes minutes")
     parser.add_argument("--store", type=Path, default=STORE, help="the peers' scores")
     options = parser.parse_args()
     print(report(make_tasks(), options.seeds, BUDGETS, options.store))

@@ -8,7 +8,7 @@ def test_the_peers_scores_are_stored_for_every_task_and_budget():
     tasks, scores = make_tasks(), searchcv.load(searchcv.STORE)
     for search in ("Bayes", "Bayes, by model", "random"):
         runs = {(task, seed, n) for task, seed, name, n in scores if name == search}
-        assert runs == {(t, s, n) for t in tasks for s in range(10) for n in searchcv.BUDGETS}
+        assert runs == {(t, s, n) for t in tasks for s in range(20) for n in searchcv.BUDGETS}
 
 
 def test_a_stored_score_is_that_of_todays_task():
