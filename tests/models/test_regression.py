@@ -23,8 +23,11 @@ def fit(function, noise, n=300):
     frame = Ellipsoid(np.full(3, 0.5), np.eye(3) / 12)
     basis = Basis(Space([(0, 1)] * 3), frame, [], points)
     surface = Surface(basis, points, truth + noise(truth) * rng.standard_normal(n))
-    errors = surface.offset + surface.scale * surface.mean(basis.terms(points)) - truth
-    return surface, errors
+    return surface, fitted(surface) - truth
+
+
+def fitted(surface):
+    return surface.offset + surface.scale * surface.fitted
 
 
 def bowl(points):
@@ -42,6 +45,24 @@ def test_a_lopsided_function_shows_misfit():
     assert fit(lambda points: np.exp(4 * points[:, 0]) / 20, lambda _: 0.05)[0].misfit > 10
 
 
+@pytest.mark.parametrize(
+    "function",
+    [lambda x: np.linalg.norm(x - 0.5, axis=1), lambda x: bowl(x) + 3 * (x[:, 0] - 0.5) ** 3],
+    ids=["pointed", "lopsided"],
+)
+def test_optima_that_no_quadratic_fits_are_de_noised(function):
+    assert fit(function, lambda _: 0.01)[1].std() < 0.01
+
+
+def test_each_category_may_have_its_own_optimum():
+    rng, space = np.random.default_rng(0), Space([(0, 1), (0, 1), Categorical(["a", "b"])])
+    points = space.snap(rng.random((300, 3)))
+    truth = bowl(points[:, :2] + 0.3 * (points[:, 2:] > 0.5))
+    basis = Basis(space, Ellipsoid(np.full(2, 0.5), np.eye(2) / 12), [], points)
+    surface = Surface(basis, points, truth + rng.normal(0, 0.01, 300))
+    assert (fitted(surface) - truth).std() < 0.01
+
+
 def test_noise_proportional_to_the_value_is_recognized():
     assert fit(bowl, lambda truth: 0.2 * truth)[0].law.power >= 1.3
 
@@ -54,7 +75,7 @@ def test_ripples_far_out_do_not_bend_the_fit_near_the_centre():
         truth += 0.1 * np.sin(30 * points[:, 0]) * (bowl(points) > 0.12)
         basis = Basis(Space([(0, 1)] * 3), Ellipsoid(np.full(3, 0.4), np.eye(3) / 50), [], points)
         surface = Surface(basis, points, truth + rng.normal(0, 0.005, 400))
-        errors = surface.offset + surface.scale * surface.mean(basis.terms(points)) - truth
+        errors = fitted(surface) - truth
         return np.sqrt(np.mean(errors[bowl(points) < 0.04] ** 2))
 
     assert np.mean([error(seed) for seed in range(5)]) < 0.005 / 2
