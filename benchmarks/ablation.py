@@ -61,7 +61,7 @@ SHORT = {
     "later rounds of candidates": patch.multiple(guided, ROUNDS=guided.ROUNDS[:1]),
     "the narrow first design": patch.multiple(guided, DESIGN_WIDTH=1),
     "caution in the answer": patch.multiple(models, CAUTION=0),
-    "keeping the lowest result at first": patch.multiple(answer, RESULTS_FOR_TRUST=0),
+    "keeping an unbeaten starting point": patch.multiple(answer, STARTING_POINTS=0),
 }
 LONG = {
     "the process's asks": patch.multiple(guided, MOST_GLOBAL_ASKS=0),

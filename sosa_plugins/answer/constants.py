@@ -4,13 +4,11 @@
 CONFIDENCE = 0.95
 # It is called feasible from this one on.
 LIKELY = 0.8
-# The model overrules the lowest result only for a gain of (this * (d + 1) / n)^2 deviations, since
-# its own errors are unreliable until it has a few results for each parameter. Measured.
-RESULTS_FOR_TRUST, MOST_DEVIATIONS = 3.5, 3
+# The first so many results may be a user's guesses. While one is the lowest, the model overrules it
+# only for a gain of so many deviations.
+STARTING_POINTS, DEVIATIONS_TO_OVERRULE = 3, 3
 # A result counts as the lowest only with so many of its stated errors added.
 ERRORS_ADDED = 2
-# It needs the most against a result among the first so many: a user's guess that is still unbeaten.
-STARTING_POINTS = 3
 # The regression has failed if its residuals are this many times the process's. Measured.
 MISFIT = 10
 # A point is at the edge of a region that fails if one of so many nearest results did.

@@ -114,11 +114,10 @@ def _lowest_bound(
 
 
 def _overrules(overall: Overall, point: Array, lowest: int) -> bool:
-    """Whether the model is sure enough that a point is better than that of the lowest result."""
-    deviations = (constants.RESULTS_FOR_TRUST * (overall.space.d + 1) / len(overall.values)) ** 2
-    if deviations > constants.MOST_DEVIATIONS or lowest < constants.STARTING_POINTS:
-        deviations = constants.MOST_DEVIATIONS
-    return overall.gain(point, overall.points[lowest], deviations) > 0
+    """Whether a point may displace that of the lowest result. Only a starting point is defended."""
+    if lowest >= constants.STARTING_POINTS:
+        return True
+    return overall.gain(point, overall.points[lowest], constants.DEVIATIONS_TO_OVERRULE) > 0
 
 
 def _refined(
